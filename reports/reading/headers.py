@@ -1,0 +1,34 @@
+"""Finding the header row, and comparing headers however they were typed."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+
+# Rows searched for the header, not counting empty ones.
+SEARCH_ROWS = 50
+
+
+def key_of(text: str) -> str:
+    """The same for `MOST_01` and `most 1`, but not for `t24_1` and `t241`."""
+    words = re.findall(r"[0-9]+|[^\W0-9_]+", unicodedata.normalize("NFKC", text).casefold())
+    joined = " ".join(word.lstrip("0") or "0" if word.isdigit() else word for word in words)
+    return re.sub(r"(?<![0-9]) | (?![0-9])", "", joined)
+
+
+def count_expected(row: Sequence[str], expected_keys: Collection[str]) -> int:
+    return len({key for cell in row if (key := key_of(cell)) in expected_keys})
+
+
+def find_header(rows: Sequence[Sequence[str]], expected_keys: Collection[str]) -> int:
+    """The index of the row that names most expected columns, or else of the first that is too full to be a title."""
+    matches = [count_expected(row, expected_keys) for row in rows]
+    if max(matches):
+        return matches.index(max(matches))
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    return next(index for index, count in enumerate(filled) if count > max(filled) / 2)
+
+
+def column_letters(index: int) -> str:
+    """A spreadsheet's name for a column: 0 is A, 26 is AA."""
+    rest, last = divmod(index, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

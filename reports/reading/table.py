@@ -1,0 +1,142 @@
+"""Any supported file as a tidy table of text."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from reports.csv_files import without_formula_guard
+from reports.errors import BadInput
+from reports.reading.delimited import read_delimited
+from reports.reading.grid import Grid, ValueLabel
+from reports.reading.headers import column_letters, key_of
+from reports.reading.limits import check_size
+
+_PADDING = " \t\r\n\u00a0\u2007\u202f\u200b\ufeff\u3000"
+_STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
+# A labelled REDCap export has this header once for each form.
+_MAY_REPEAT = "complete?"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    # Under the file's own headers. Cells are trimmed text, null when blank. They are held as Categorical, which is
+    # what makes large files quick: for string operations, take `text(header)`.
+    cells: pl.DataFrame
+    row_numbers: pl.Series  # row for row, the number that a spreadsheet shows
+    notes: tuple[str, ...]  # what the user should know about how it was read
+    value_labels: Mapping[str, Mapping[str, ValueLabel]]  # header -> cell -> its label, from SPSS and Stata
+
+    @cached_property
+    def headers(self) -> list[str]:
+        return self.cells.columns
+
+    def find(self, *names: str) -> str | None:
+        """The header for the first of these names that the file has, whatever its case, spaces and punctuation."""
+        by_key = {key_of(header): header for header in reversed(self.headers)}
+        found = (name if name in self.headers else by_key.get(key_of(name)) for name in names)
+        return next(filter(None, found), None)
+
+    def require(self, name: str) -> str:
+        if header := self.find(name):
+            return header
+        shown = ", ".join(self.headers[:20]) + (", …" if len(self.headers) > 20 else "")
+        raise BadInput(f'{self.name} has no column "{name}". Its columns are: {shown}.')
+
+    def text(self, header: str) -> pl.Series:
+        return self.cells[header].cast(pl.String)
+
+    def labelled(self, header: str) -> pl.Series:
+        """The text, with SPSS or Stata value labels in place of their codes."""
+        labels = self.value_labels.get(header, {})
+        meanings = {cell: None if label.missing else label.text for cell, label in labels.items()}
+        return self.text(header).replace(meanings) if meanings else self.text(header)
+
+    def distinct(self, header: str) -> tuple[list[str], NDArray[np.unsignedinteger]]:
+        """A column's different cells, blank ("") first, and each row's place among them."""
+        column = self.cells[header]
+        values = column.unique().drop_nulls()
+        codes = values.to_physical().to_numpy()
+        blank = int(codes.max(initial=0)) + 1
+        places = np.zeros(blank + 1, np.min_scalar_type(len(codes)))
+        places[codes] = np.arange(1, len(codes) + 1)
+        return ["", *values.to_list()], places.take(column.to_physical().fill_null(blank).to_numpy())
+
+
+def read_table(content: bytes, name: str, expected_headers: Iterable[str] = (), sheet: str | None = None) -> Table:
+    """Read CSV, TSV, Excel, SPSS or Stata, told apart by content. `expected_headers` help to find the header row."""
+    check_size(name, len(content))
+    grid = _read_grid(content, name, {key_of(header) for header in expected_headers} - {""}, sheet)
+    typed = _tidied(pl.Series(grid.headers, dtype=pl.String)).to_list()
+    kept = [
+        (index, header or f"column_{column_letters(index)}", column)
+        for index, (header, column) in enumerate(zip(typed, _tidied_columns(grid), strict=True))
+        if header or column.null_count() < len(column)
+    ]
+    if not kept:
+        raise BadInput(f"{name} is empty.")
+    headers = _unique_headers({index: header for index, header, _ in kept}, name)
+    cells = pl.DataFrame([column.alias(header) for header, (_, _, column) in zip(headers, kept, strict=True)])
+    numbers = pl.int_range(grid.first_row, grid.first_row + cells.height, eager=True).alias("row")
+    filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+    if not filled.all():
+        cells, numbers = cells.filter(filled), numbers.filter(filled)
+    _refuse_second_header(cells, numbers, name)
+    return Table(name, cells, numbers, tuple(grid.notes), grid.value_labels)
+
+
+def _read_grid(content: bytes, name: str, expected_keys: set[str], sheet: str | None) -> Grid:
+    # These libraries are imported only for a file that needs them: a CSV's whole run is shorter than their start-up.
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from reports.reading.workbooks import read_workbook
+
+        return read_workbook(content, name, expected_keys, sheet)
+    if (spss := content.startswith((b"$FL2", b"$FL3"))) or _STATA.match(content):
+        from reports.reading.statistical import read_statistical
+
+        return read_statistical(content, name, spss=spss)
+    return read_delimited(content, name, expected_keys)
+
+
+def _tidied(text: pl.Series) -> pl.Series:
+    trimmed = text.str.strip_chars(_PADDING).str.replace(r'^="([^"]*)"$', "${1}")  # how exports keep 007 from Excel
+    return without_formula_guard(trimmed).replace("", None)
+
+
+def _tidied_columns(grid: Grid) -> list[pl.Series]:
+    if not grid.columns:
+        return []
+    distinct = [column.unique().drop_nulls() for column in grid.columns]
+    everything = pl.concat(distinct).cast(pl.String)
+    untidy = set(everything.filter(everything.ne_missing(_tidied(everything))))
+    return [
+        _tidied(column.cast(pl.String)).cast(pl.Categorical) if untidy and not untidy.isdisjoint(values) else column
+        for column, values in zip(grid.columns, distinct, strict=True)
+    ]
+
+
+def _unique_headers(headers: Mapping[int, str], name: str) -> list[str]:
+    first: dict[str, int] = {}
+    unique, problems = [], []
+    for index, header in headers.items():
+        earlier = first.setdefault(header.casefold(), index)
+        unique.append(header if earlier == index else f"{header} ({column_letters(index)})")
+        if earlier != index and header.casefold() != _MAY_REPEAT:
+            problems.append(f'"{header}" heads both column {column_letters(earlier)} and {column_letters(index)}.')
+    if problems:
+        raise BadInput(f"{name} has a repeated header. Rename or remove one of each pair of columns.", problems)
+    return unique
+
+
+def _refuse_second_header(cells: pl.DataFrame, numbers: pl.Series, name: str) -> None:
+    same = [pl.nth(index).cast(pl.String) == header for index, header in enumerate(cells.columns[:3])]
+    if again := numbers.filter(cells.select(pl.all_horizontal(same)).to_series()).to_list():
+        raise BadInput(
+            f"{name} has a repeated header, as when files are joined. Keep only the first.",
+            [f"Row {number} repeats the header." for number in again],
+        )
