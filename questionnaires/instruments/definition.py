@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Literal, Self
@@ -48,12 +48,14 @@ class Option:
     value: int | str
     label: str
     offered: bool = True  # False for a code that files may hold but no screen shows
+    key: str = field(default="", compare=False)  # names the label in a wording pack; shared where the option is
 
 
 @dataclass(frozen=True)
 class Anchor:
     label: str
     values: tuple[int, ...]  # the numerals it stands over, in printed order
+    key: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
