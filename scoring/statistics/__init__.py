@@ -1,0 +1,43 @@
+"""The statistics of the study report, as pure functions.
+
+NaN in an input is a missing value. A result that cannot be computed is None, never NaN or a stand-in 0.
+Intervals are 95% and tests are two-sided. `scoring` does not import this package, so that SciPy loads only on demand.
+"""
+
+from scoring.statistics.association import Correlation, cronbach_alpha, kruskal_wallis, spearman
+from scoring.statistics.counts import chi_squared, fisher_exact, proportion, risk_difference
+from scoring.statistics.means import (
+    Estimate,
+    Moments,
+    anova,
+    cohens_d,
+    mean_change,
+    mean_difference,
+    moments,
+    standardised_response_mean,
+)
+from scoring.statistics.summary import Summary, summarise
+from scoring.statistics.toxicity import WorstScores, worst_scores
+
+__all__ = [
+    "Correlation",
+    "Estimate",
+    "Moments",
+    "Summary",
+    "WorstScores",
+    "anova",
+    "chi_squared",
+    "cohens_d",
+    "cronbach_alpha",
+    "fisher_exact",
+    "kruskal_wallis",
+    "mean_change",
+    "mean_difference",
+    "moments",
+    "proportion",
+    "risk_difference",
+    "spearman",
+    "standardised_response_mean",
+    "summarise",
+    "worst_scores",
+]
