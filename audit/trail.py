@@ -1,0 +1,153 @@
+"""Writing to the trail, always inside the transaction that makes the change."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Final, NamedTuple, TypeVar
+from uuid import UUID
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import connection, models
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from audit.chain import digest_of
+from audit.models import Entry
+
+NO_VALUE: Final = object()
+
+
+@dataclass(frozen=True)
+class Actor:
+    name: str
+    role: str
+
+
+PATIENT: Final = Actor("patient", "patient")
+OPERATOR: Final = Actor("command line", "operator")
+
+
+class Scope(NamedTuple):
+    """Whose record it is, which decides who may read its entries."""
+
+    study_id: UUID | None = None
+    site_id: UUID | None = None
+    participant_id: UUID | None = None
+
+
+class Change(NamedTuple):
+    field: str = ""
+    old: object = NO_VALUE
+    new: object = NO_VALUE
+
+
+class Audited(models.Model):
+    class Meta:
+        abstract = True
+
+    @property
+    def audit_scope(self) -> Scope:
+        raise NotImplementedError
+
+
+Record = TypeVar("Record", bound=Audited)
+
+
+def record(*, actor: Actor, action: str, target: Audited, changes: Sequence[Change] = (), reason: str = "") -> None:
+    """One entry for each change, or a single entry for an event that changes no field."""
+    append(
+        actor=actor,
+        action=action,
+        record_type=target._meta.label_lower,
+        record_id=str(target.pk),
+        scope=target.audit_scope,
+        changes=changes,
+        reason=reason,
+    )
+
+
+def append(
+    *,
+    actor: Actor,
+    action: str,
+    record_type: str,
+    record_id: str,
+    scope: Scope,
+    changes: Sequence[Change] = (),
+    reason: str = "",
+) -> None:
+    """`record`, for an event with no row of its own."""
+    if not connection.in_atomic_block:
+        raise RuntimeError("An audit entry must be written in the transaction that makes the change.")
+    position, digest = _lock_chain(record_type, record_id)
+    now = timezone.now()
+    entries = []
+    for change in changes or [Change()]:
+        position += 1
+        entry = Entry(
+            record_type=record_type,
+            record_id=record_id,
+            position=position,
+            at=now,
+            actor=actor.name,
+            role=actor.role,
+            action=action,
+            field=change.field,
+            old=_encode(change.old),
+            new=_encode(change.new),
+            reason=reason,
+            reveals_arm=change.field == "arm",
+            **scope._asdict(),
+        )
+        entry.digest = digest = digest_of(entry, digest)
+        entries.append(entry)
+    Entry.objects.bulk_create(entries)
+
+
+def create(model: type[Record], *, actor: Actor, action: str, reason: str = "", **values: Any) -> Record:
+    """Insert a row and record the values that it was given."""
+    target = model(**values)
+    target.save(force_insert=True)
+    changes = [Change(name, new=value) for name, value in values.items() if value not in (None, "")]
+    record(actor=actor, action=action, target=target, changes=changes, reason=reason)
+    return target
+
+
+def update(target: Audited, *, actor: Actor, action: str, reason: str = "", **values: Any) -> list[Change]:
+    """Save and record those of the values that differ. The caller holds the row's lock."""
+    changes = [Change(name, old, new) for name, new in values.items() if (old := getattr(target, name)) != new]
+    if changes:
+        for change in changes:
+            setattr(target, change.field, change.new)
+        target.save(update_fields=[change.field for change in changes])
+        record(actor=actor, action=action, target=target, changes=changes, reason=reason)
+    return changes
+
+
+def history_of(targets: Iterable[models.Model]) -> QuerySet[Entry]:
+    """Unscoped: the caller has already reached these records through the user's access."""
+    return Entry.objects.filter(record_id__in=[str(target.pk) for target in targets]).order_by("id")
+
+
+def _lock_chain(record_type: str, record_id: str) -> tuple[int, str]:
+    with connection.cursor() as cursor:
+        # SQLite needs no lock of its own here: its transactions take the write lock as they begin.
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [record_id])
+        cursor.execute(
+            "SELECT position, digest FROM audit_entry WHERE record_id = %s AND record_type = %s "
+            "ORDER BY position DESC LIMIT 1",
+            [record_id, record_type],
+        )
+        return cursor.fetchone() or (0, "")
+
+
+class _Encoder(DjangoJSONEncoder):
+    def default(self, o: object) -> Any:
+        return str(o) if isinstance(o, models.Model) else super().default(o)
+
+
+_ENCODER = _Encoder(ensure_ascii=False, sort_keys=True)
+
+
+def _encode(value: object) -> str:
+    return "" if value is NO_VALUE else _ENCODER.encode(value)

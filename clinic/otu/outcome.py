@@ -1,0 +1,132 @@
+"""From what the clinic recorded to OTU's seven inputs, and so to its result."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+from scoring.otu import Explanation, explain
+
+from clinic.otu.models import AdverseEvent, Assessment
+from questionnaires.instruments.definition import Value
+from questionnaires.models import Response
+from studies.models import Participant
+
+FIRST_DAY, LAST_DAY = 70, 98
+_PROGRESSION: dict[str, int] = {
+    Assessment.Response.RESPONSE: 0,
+    Assessment.Response.STABLE: 0,
+    Assessment.Response.PROGRESSIVE: 1,
+}
+
+
+@dataclass(frozen=True)
+class Lha:
+    """What OTU takes from a patient's LHA."""
+
+    response_id: UUID
+    completed_on: date
+    scheduled: bool
+    q37: Value | None
+    q38: Value | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    participant: Participant
+    opens_on: date
+    closes_on: date
+    assessment: Assessment | None
+    events: Sequence[AdverseEvent]  # those that count: from randomisation up to the assessment
+    lha: Lha | None
+    inputs: dict[str, Value | None]
+    explanation: Explanation
+
+    @property
+    def out_of_window(self) -> bool:
+        return self.assessment is not None and not self.opens_on <= self.assessment.assessed_on <= self.closes_on
+
+    @property
+    def lha_out_of_window(self) -> bool:
+        return self.lha is not None and not self.opens_on <= self.lha.completed_on <= self.closes_on
+
+
+def outcome_of(participant: Participant) -> Outcome | None:
+    """None before randomisation, or in a study without OTU."""
+    return next(iter(outcomes(Participant.objects.filter(pk=participant.pk))), None)
+
+
+def outcomes(participants: QuerySet[Participant], cut_off: date | None = None) -> list[Outcome]:
+    """For those randomised in a study with OTU, in four queries. What is dated after `cut_off` is not yet known."""
+    known_to = cut_off or date.max
+    participants = participants.filter(started_on__lte=known_to, study__schedule__serves_otu=True)
+    ids = participants.order_by().values("pk")
+    assessments = {
+        a.participant_id: a for a in Assessment.objects.filter(participant__in=ids, assessed_on__lte=known_to)
+    }
+    events = defaultdict(list)
+    for event in AdverseEvent.objects.filter(participant__in=ids, voided=False):
+        events[event.participant_id].append(event)
+    lhas = defaultdict(list)
+    for participant_id, response_id, completed_on, scheduled_id, answers in Response.objects.filter(
+        Q(slot__visit__scheduled__serves_otu=True) | Q(slot__visit__scheduled=None),
+        slot__visit__participant__in=ids,
+        instrument="lha-patient",
+        status=Response.Status.SUBMITTED,
+        completed_on__lte=known_to,
+    ).values_list("slot__visit__participant_id", "pk", "completed_on", "slot__visit__scheduled_id", "answers"):
+        lhas[participant_id].append(
+            Lha(response_id, completed_on, scheduled_id is not None, answers.get("q37"), answers.get("q38"))
+        )
+    return [_outcome(p, assessments.get(p.pk), events[p.pk], lhas[p.pk], known_to) for p in participants]
+
+
+def _outcome(
+    participant: Participant, assessment: Assessment | None, events: list[AdverseEvent], lhas: list[Lha], known_to: date
+) -> Outcome:
+    started_on = participant.started_on
+    assert started_on is not None
+    opens_on, closes_on = started_on + timedelta(FIRST_DAY), started_on + timedelta(LAST_DAY)
+    # The week-12 visit's own LHA, whatever its date; failing that, an unscheduled one inside the window.
+    usable = (lha for lha in lhas if lha.scheduled or opens_on <= lha.completed_on <= closes_on)
+    lha = max(usable, key=lambda lha: (lha.scheduled, lha.completed_on), default=None)
+    counted = [event for event in events if assessment and started_on <= event.began_on <= assessment.assessed_on]
+    died_on = participant.died_on if participant.died_on and participant.died_on <= known_to else None
+    inputs: dict[str, Value | None] = {
+        "alive": _alive(died_on, assessment, closes_on),
+        **_clinical_inputs(assessment, counted),
+        "q37": lha.q37 if lha else None,
+        "q38": lha.q38 if lha else None,
+    }
+    return Outcome(participant, opens_on, closes_on, assessment, counted, lha, inputs, explain(inputs))
+
+
+def _alive(died_on: date | None, assessment: Assessment | None, closes_on: date) -> int | None:
+    if died_on is not None:
+        return int(died_on > (assessment.assessed_on if assessment else closes_on))
+    return 1 if assessment else None
+
+
+def _clinical_inputs(assessment: Assessment | None, events: list[AdverseEvent]) -> dict[str, int | None]:
+    if assessment is None:
+        return dict.fromkeys(["radiological_progression", "clinical_deterioration", "treatment_sae", "grade3_nonhaem"])
+    log_complete = assessment.log_complete_to is not None and assessment.log_complete_to >= assessment.assessed_on
+    none_found = 0 if log_complete else None
+    attributions = {event.attributed for event in events if is_serious(event)}
+    deteriorated = assessment.clinical_deterioration
+    return {
+        "radiological_progression": _PROGRESSION.get(assessment.radiological_response),
+        "clinical_deterioration": None if deteriorated is None else int(deteriorated),
+        "treatment_sae": 1 if True in attributions else None if None in attributions else none_found,
+        "grade3_nonhaem": 1 if any(map(is_grade3_nonhaem, events)) else none_found,
+    }
+
+
+def is_serious(event: AdverseEvent) -> bool:
+    return event.seriousness != AdverseEvent.Seriousness.NOT_SERIOUS
+
+
+def is_grade3_nonhaem(event: AdverseEvent) -> bool:
+    return event.grade >= 3 and not event.haematological and event.attributed is not False

@@ -1,0 +1,96 @@
+"""Responses, and the wording that they were shown in."""
+
+from functools import cached_property
+
+from django.db import models
+
+from audit.trail import Scope
+from questionnaires.instruments import get_instrument
+from questionnaires.instruments.definition import Instrument
+from questionnaires.instruments.wording import reworded
+from studies.models import FormSlot, Record, Study, User
+
+
+class WordingPack(Record):
+    """Never edited: a new upload retires the old pack, which the responses that showed it keep."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="wording_packs")
+    instrument = models.CharField(max_length=40)
+    language = models.CharField(max_length=20)  # a BCP 47 tag
+    language_name = models.CharField(max_length=60)
+    right_to_left = models.BooleanField(default=False)
+    name = models.CharField(max_length=100)
+    texts = models.JSONField()  # the instrument's texts, by the keys of `wording.texts_of`
+    interface = models.JSONField(default=dict, blank=True)  # the patient's buttons and messages
+    created_at = models.DateTimeField(auto_now_add=True)
+    retired = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study", "instrument", "language"], condition=models.Q(retired=False), name="one_current_pack"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.language})"
+
+    @property
+    def audit_scope(self) -> Scope:
+        return Scope(self.study_id)
+
+
+class Response(Record):
+    class Status(models.TextChoices):
+        DRAFT = "draft", "In progress"
+        SUBMITTED = "submitted"
+        DECLINED = "declined"
+        VOIDED = "voided"
+
+    class Mode(models.TextChoices):
+        SELF = "self", "By the patient"
+        ASSISTED = "assisted", "Read aloud by staff"
+        PAPER = "paper", "Keyed from paper"
+        STAFF = "staff", "Rated by staff"
+        IMPORT = "import", "Imported"
+
+    slot = models.ForeignKey(FormSlot, models.PROTECT, related_name="responses")
+    instrument = models.CharField(max_length=40)
+    instrument_version = models.CharField(max_length=20)
+    # The items asked, where that is not all of them: PRO-CTCAE's terms as the study had them at the time.
+    item_codes = models.JSONField(null=True, blank=True)
+    wording = models.ForeignKey(WordingPack, models.PROTECT, null=True, blank=True)  # None: the built-in wording
+    language = models.CharField(max_length=20, default="en")
+    mode = models.CharField(max_length=10, choices=Mode)
+    entered_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")  # None: the patient
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT)
+    answers = models.JSONField(default=dict)  # an AnswerMap
+    scores = models.JSONField(default=dict)
+    rules_version = models.CharField(max_length=20, blank=True)
+    revision = models.PositiveIntegerField(default=0)  # rises with each change, so that a stale edit can be told
+    started_at = models.DateTimeField()
+    submitted_at = models.DateTimeField(null=True, blank=True)
+    completed_on = models.DateField(null=True, blank=True)  # for paper, not the date it was keyed
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["slot"], condition=~models.Q(status="voided"), name="one_current_response"),
+        ]
+        indexes = [models.Index(fields=["slot"], condition=models.Q(status="draft"), name="draft_responses")]
+
+    def __str__(self) -> str:
+        return str(self.slot)
+
+    @property
+    def audit_scope(self) -> Scope:
+        return self.slot.audit_scope
+
+    @cached_property
+    def definition(self) -> Instrument:
+        """The items asked, in the built-in wording."""
+        instrument = get_instrument(self.instrument)
+        return instrument if self.item_codes is None else instrument.only(self.item_codes)
+
+    @cached_property
+    def as_shown(self) -> Instrument:
+        return reworded(self.definition, self.wording.texts) if self.wording else self.definition

@@ -1,0 +1,249 @@
+"""Every change to a response: validate, store, audit, score.
+
+The patient, staff and imports all come through here, so each caller authorises its own actor first.
+"""
+
+from collections.abc import Collection
+from datetime import date
+from uuid import UUID
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.formats import date_format
+from django.utils.module_loading import import_string
+
+import scoring
+from audit import trail
+from audit.trail import Actor, Change
+from questionnaires.answers import changes_between, merged
+from questionnaires.instruments import get_instrument
+from questionnaires.instruments.definition import AnswerMap
+from questionnaires.models import Response
+from questionnaires.selection import asked_codes, current_pack, current_response
+from studies.access import refuse_if_locked
+from studies.models import FormSlot, Participant, User
+from studies.rules import check_date, locked_participant, require_reason
+from studies.visits import expectation
+
+Status = Response.Status
+
+
+class Conflict(ValidationError):
+    """Someone else got there first. `code` is "stale", or the status that the response now has."""
+
+
+@transaction.atomic
+def start(
+    *, actor: Actor, slot: FormSlot, mode: str, entered_by: User | None = None, language: str = "en", reason: str = ""
+) -> Response:
+    """The slot's draft, made if there is none. A declined form reopens with the answers it had."""
+    participant = locked_participant(slot.visit.participant_id)
+    refuse_if_locked(participant.study)
+    slot.refresh_from_db(fields=["state", "missed_because"])
+    slot.visit.participant = participant
+    if slot.state == FormSlot.State.CANCELLED:
+        raise ValidationError("This form is no longer in the schedule.", code="cancelled")
+    wording = current_pack(participant.study, slot.instrument, language)
+    how = {
+        "mode": mode,
+        "entered_by": entered_by,
+        "wording": wording,
+        "language": wording.language if wording else "en",
+    }
+    if (current := current_response(slot)) is None:
+        return trail.create(
+            Response,
+            actor=actor,
+            action="started",
+            reason=reason,
+            slot=slot,
+            instrument=slot.instrument,
+            instrument_version=get_instrument(slot.instrument).version,
+            item_codes=asked_codes(participant.study, slot.instrument, participant.sex),
+            started_at=timezone.now(),
+            **how,  # type: ignore[arg-type]
+        )
+    response = locked_response(current.pk)
+    _require_status(response, Status.DRAFT, Status.DECLINED)
+    if response.status == Status.DECLINED:
+        _set_slot(response, actor, expectation(participant, slot.visit))
+    # Once it holds answers, a response keeps the wording that they were given under.
+    resumed = {"mode": mode, "entered_by": entered_by} if response.answers else how
+    trail.update(response, actor=actor, action="resumed", reason=reason, status=Status.DRAFT, **resumed)
+    return response
+
+
+@transaction.atomic
+def save_answers(
+    *,
+    actor: Actor,
+    response: Response,
+    answers: AnswerMap,
+    cleared: Collection[str] = (),
+    revision: int | None = None,
+    reason: str = "",
+) -> Response:
+    """Add to a draft. With `revision`, refuse if anyone has changed it since."""
+    response = locked_response(response.pk)
+    _require_status(response, Status.DRAFT)
+    _require_revision(response, revision)
+    store_answers(response, actor=actor, action="answered", answers=answers, cleared=cleared, reason=reason)
+    return response
+
+
+@transaction.atomic
+def submit(*, actor: Actor, response: Response, completed_on: date | None = None, reason: str = "") -> Response:
+    response, participant = _locked_with_participant(response)
+    _require_status(response, Status.DRAFT)
+    completed_on = completed_on or participant.site.today()
+    _check_completed_on(participant, completed_on)
+    trail.update(
+        response,
+        actor=actor,
+        action="submitted",
+        reason=reason,
+        status=Status.SUBMITTED,
+        submitted_at=timezone.now(),
+        completed_on=completed_on,
+        **scored(response),
+    )
+    _set_slot(response, actor, FormSlot.State.COMPLETED)
+    _announce(response, actor)
+    return response
+
+
+@transaction.atomic
+def file_response(
+    *,
+    actor: Actor,
+    slot: FormSlot,
+    answers: AnswerMap,
+    mode: str,
+    completed_on: date | None = None,
+    entered_by: User | None = None,
+    reason: str = "",
+) -> Response:
+    """A whole form at once."""
+    response = start(actor=actor, slot=slot, mode=mode, entered_by=entered_by, reason=reason)
+    store_answers(response, actor=actor, action="answered", answers=answers, reason=reason)
+    return submit(actor=actor, response=response, completed_on=completed_on, reason=reason)
+
+
+@transaction.atomic
+def decline(*, actor: Actor, response: Response) -> Response:
+    response, _ = _locked_with_participant(response)
+    _require_status(response, Status.DRAFT)
+    trail.update(response, actor=actor, action="declined", status=Status.DECLINED)
+    _set_slot(response, actor, FormSlot.State.DECLINED)
+    return response
+
+
+@transaction.atomic
+def correct(
+    *,
+    actor: Actor,
+    response: Response,
+    answers: AnswerMap,
+    reason: str,
+    revision: int,
+    completed_on: date | None = None,
+) -> Response:
+    """Change a submitted response, and rescore it."""
+    response, participant = _locked_with_participant(response)
+    _require_status(response, Status.SUBMITTED)
+    _require_revision(response, revision)
+    reason = require_reason(reason)
+    changed = store_answers(response, actor=actor, action="corrected", answers=answers, reason=reason)
+    if completed_on not in (None, response.completed_on):
+        assert completed_on is not None
+        _check_completed_on(participant, completed_on)
+        trail.update(
+            response, actor=actor, action="corrected", reason=reason, completed_on=completed_on, revision=revision + 1
+        )
+    elif not changed:
+        raise ValidationError("Nothing was changed.", code="unchanged")
+    trail.update(response, actor=actor, action="rescored", reason=reason, **scored(response))
+    _announce(response, actor)
+    return response
+
+
+@transaction.atomic
+def void(*, actor: Actor, response: Response, reason: str) -> Response:
+    """Set a response aside for good. It stays readable, and its form is expected again."""
+    response, participant = _locked_with_participant(response)
+    _require_status(response, Status.DRAFT, Status.SUBMITTED, Status.DECLINED)
+    trail.update(response, actor=actor, action="voided", reason=require_reason(reason), status=Status.VOIDED)
+    if response.slot.state in (FormSlot.State.COMPLETED, FormSlot.State.DECLINED):
+        _set_slot(response, actor, expectation(participant, response.slot.visit))
+    _announce(response, actor)
+    return response
+
+
+def locked_response(response_id: UUID) -> Response:
+    """Fresh, and locked until the transaction ends. Refuses in a locked study."""
+    responses = Response.objects.select_for_update(of=["self"], no_key=True)
+    response = responses.select_related("slot__visit__participant__study").get(pk=response_id)
+    refuse_if_locked(response.slot.visit.participant.study)
+    return response
+
+
+def store_answers(
+    response: Response,
+    *,
+    actor: Actor,
+    action: str,
+    answers: AnswerMap,
+    cleared: Collection[str] = (),
+    reason: str = "",
+) -> list[Change]:
+    """The caller holds the response's lock and has checked its status."""
+    new = merged(response.definition, response.answers, answers, cleared)
+    changes = changes_between(response.answers, new)
+    if changes:
+        response.answers = new
+        response.revision += 1
+        response.save(update_fields=["answers", "revision"])
+        trail.record(actor=actor, action=action, target=response, changes=changes, reason=reason)
+    return changes
+
+
+def scored(response: Response) -> dict[str, object]:
+    asked = dict.fromkeys(response.definition.items) | response.answers
+    return {"scores": scoring.score_one(response.instrument, asked), "rules_version": scoring.RULES_VERSION}
+
+
+def _locked_with_participant(response: Response) -> tuple[Response, Participant]:
+    participant = locked_participant(response.slot.visit.participant_id)
+    response = locked_response(response.pk)
+    response.slot.visit.participant = participant
+    return response, participant
+
+
+def _require_status(response: Response, *allowed: str) -> None:
+    if response.status not in allowed:
+        now = "has not been submitted" if response.status == Status.DRAFT else f"has already been {response.status}"
+        raise Conflict(f"This form {now}.", code=response.status)
+
+
+def _require_revision(response: Response, revision: int | None) -> None:
+    if revision is not None and revision != response.revision:
+        raise Conflict("Someone else changed this form while you had it open.", code="stale")
+
+
+def _check_completed_on(participant: Participant, day: date) -> None:
+    check_date(participant, day, "completed_on")
+    for event, left_on in (("death", participant.died_on), ("withdrawal", participant.withdrawn_on)):
+        if left_on and day > left_on:
+            raise ValidationError(
+                {"completed_on": f"That is after the participant's {event} on {date_format(left_on)}."}
+            )
+
+
+def _set_slot(response: Response, actor: Actor, state: str) -> None:
+    trail.update(response.slot, actor=actor, action="state changed", state=state, missed_because="")
+
+
+def _announce(response: Response, actor: Actor) -> None:
+    import_string(settings.TRIALSITE_RESPONSE_HOOK)(response=response, actor=actor)

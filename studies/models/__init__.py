@@ -1,0 +1,19 @@
+from studies.models.base import Record
+from studies.models.participant import FormSlot, Participant, Visit
+from studies.models.staff import Grant, Role, User
+from studies.models.study import Arm, InstrumentRights, ScheduledVisit, Site, Study
+
+__all__ = [
+    "Arm",
+    "FormSlot",
+    "Grant",
+    "InstrumentRights",
+    "Participant",
+    "Record",
+    "Role",
+    "ScheduledVisit",
+    "Site",
+    "Study",
+    "User",
+    "Visit",
+]

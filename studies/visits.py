@@ -1,0 +1,61 @@
+"""Keeping a participant's visits and expected forms in step with the schedule and with what has happened to her."""
+
+from datetime import date, timedelta
+
+from audit import trail
+from audit.trail import Actor
+from studies.models import FormSlot, Participant, ScheduledVisit, Visit
+
+State = FormSlot.State
+# These follow from the participant's dates. The other states record something that a person did.
+DERIVED_STATES = (State.EXPECTED, State.DIED, State.WITHDRAWN, State.TREATMENT_ENDED)
+
+
+def visit_dates(participant: Participant, scheduled: ScheduledVisit, delay_days: int = 0) -> dict[str, date] | None:
+    """None until the day that the visit counts from is known."""
+    origin = participant.consented_on if scheduled.day is None else participant.started_on
+    if origin is None:
+        return None
+    due_on = origin + timedelta((scheduled.day or 0) + delay_days)
+    return {
+        "due_on": due_on,
+        "opens_on": max(origin, due_on - timedelta(scheduled.days_before)),
+        "closes_on": due_on + timedelta(scheduled.days_after),
+    }
+
+
+def add_scheduled_visits(participant: Participant) -> None:
+    """Create the visits that she does not have yet. They follow from dates that are themselves audited."""
+    visits, slots = [], []
+    for scheduled in participant.study.schedule.filter(retired=False).exclude(visits__participant=participant):
+        if dates := visit_dates(participant, scheduled):
+            visit = Visit(participant=participant, scheduled=scheduled, name=scheduled.name, **dates)
+            visits.append(visit)
+            slots += new_slots(visit, scheduled.instruments)
+    Visit.objects.bulk_create(visits)
+    FormSlot.objects.bulk_create(slots)
+
+
+def new_slots(visit: Visit, instruments: list[str]) -> list[FormSlot]:
+    state = expectation(visit.participant, visit)
+    return [FormSlot(visit=visit, instrument=id_, position=n, state=state) for n, id_ in enumerate(instruments)]
+
+
+def expectation(participant: Participant, visit: Visit) -> FormSlot.State:
+    """A form stops being expected when she left before its window closed. One already overdue stays overdue."""
+    during_treatment = visit.scheduled is not None and visit.scheduled.during_treatment
+    for state, day in (
+        (State.DIED, participant.died_on),
+        (State.WITHDRAWN, participant.withdrawn_on),
+        (State.TREATMENT_ENDED, participant.treatment_ended_on if during_treatment else None),
+    ):
+        if day is not None and day <= visit.closes_on:
+            return state
+    return State.EXPECTED
+
+
+def refresh_expectations(participant: Participant, actor: Actor) -> None:
+    slots = FormSlot.objects.filter(visit__participant=participant, state__in=DERIVED_STATES)
+    for slot in slots.select_related("visit__scheduled"):
+        slot.visit.participant = participant
+        trail.update(slot, actor=actor, action="expectation changed", state=expectation(participant, slot.visit))

@@ -1,0 +1,3 @@
+from trialsite.cli import main
+
+main()

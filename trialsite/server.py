@@ -1,0 +1,61 @@
+"""The one-machine server: web threads, and a Celery worker with its scheduler, in one process."""
+
+import signal
+import threading
+from collections.abc import Callable
+from types import FrameType
+
+from celery.beat import EmbeddedService
+from cheroot.wsgi import Server
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.core.wsgi import get_wsgi_application
+from django.db import connection, connections
+from django.db.migrations.executor import MigrationExecutor
+
+from trialsite.celery import app
+
+WEB_THREADS = 16
+
+
+def migrate() -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        call_command("migrate", interactive=False, verbosity=0)
+
+
+def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
+    """Runs until interrupted. `announce` gets the address once requests are being accepted."""
+    if not 0 <= port <= 65535:
+        raise CommandError(f"The port must be from 0 to 65535, not {port}.")
+    server = Server((host, port), get_wsgi_application(), numthreads=WEB_THREADS, request_queue_size=256)
+    try:
+        server.prepare()
+    except OSError as problem:
+        raise CommandError(f"Cannot listen on {host}:{port}; choose another with --port. {problem}") from None
+    connections.close_all()
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        if settings.CELERY_BROKER_URL == "memory://":
+            _start_worker()
+        announce(f"http://{host}:{server.bind_addr[1]}")
+        server.serve()
+    except KeyboardInterrupt:
+        pass
+    finally:
+        server.stop()
+
+
+def _start_worker() -> None:
+    """Daemon threads: a report cut short by stopping the server is still a row, and is made at the next start."""
+    app.conf.broker_transport_options = {"polling_interval": 0.2}
+    app.loader.import_default_modules()
+    worker = app.WorkController(
+        pool="solo", concurrency=1, without_mingle=True, without_gossip=True, without_heartbeat=True
+    )
+    threading.Thread(target=worker.start, name="celery-worker", daemon=True).start()
+    EmbeddedService(app, thread=True, scheduler_cls="celery.beat:Scheduler").start()
+
+
+def _interrupt(signal_number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt

@@ -1,0 +1,16 @@
+from django.urls import include, path
+
+from trialsite.views import home
+
+urlpatterns = [
+    path("", home, name="home"),
+    path("", include("operations.urls")),
+    path("", include("coordination.urls")),
+    path("", include("reports.imports.urls")),
+    path("", include("reports.urls")),
+    path("", include("clinic.otu.urls")),
+    path("", include("clinic.review.urls")),
+    path("", include("clinic.urls")),
+    path("", include("questionnaires.tablet.urls")),
+    path("", include("questionnaires.entry.urls")),
+]
