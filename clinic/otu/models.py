@@ -28,6 +28,10 @@ class Assessment(Record):
     def audit_scope(self) -> Scope:
         return self.participant.audit_scope
 
+    @property
+    def log_is_complete(self) -> bool:
+        return self.log_complete_to is not None and self.log_complete_to >= self.assessed_on
+
 
 class AdverseEvent(Record):
     class Seriousness(models.TextChoices):

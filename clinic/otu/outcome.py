@@ -55,7 +55,7 @@ class Outcome:
 
 def outcome_of(participant: Participant) -> Outcome | None:
     """None before randomisation, or in a study without OTU."""
-    return next(iter(outcomes(Participant.objects.filter(pk=participant.pk))), None)
+    return next(iter(outcomes(Participant.objects.filter(pk=participant.pk).select_related("study", "site"))), None)
 
 
 def outcomes(participants: QuerySet[Participant], cut_off: date | None = None) -> list[Outcome]:
@@ -112,8 +112,7 @@ def _alive(died_on: date | None, assessment: Assessment | None, closes_on: date)
 def _clinical_inputs(assessment: Assessment | None, events: list[AdverseEvent]) -> dict[str, int | None]:
     if assessment is None:
         return dict.fromkeys(["radiological_progression", "clinical_deterioration", "treatment_sae", "grade3_nonhaem"])
-    log_complete = assessment.log_complete_to is not None and assessment.log_complete_to >= assessment.assessed_on
-    none_found = 0 if log_complete else None
+    none_found = 0 if assessment.log_is_complete else None
     attributions = {event.attributed for event in events if is_serious(event)}
     deteriorated = assessment.clinical_deterioration
     return {
