@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import MISSING, fields
-from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from questionnaires.instruments import proctcae
 from questionnaires.instruments.checks import check
@@ -103,18 +102,11 @@ def _bands(table: Table) -> tuple[Band, ...]:
     return tuple(Band(label, start) for label, start in sorted(table.get("bands", {}).items(), key=lambda b: b[1]))
 
 
-@cache
-def _keys(model: Any) -> tuple[dict[str, bool], frozenset[str]]:
-    """Whether each of the model's keys holds text, and the keys that it cannot do without."""
-    is_text = {field.name: field.type is str for field in fields(model)}
-    return is_text, frozenset(field.name for field in fields(model) if field.default is MISSING)
-
-
 def _build(model: type[Built], values: Table) -> Built:
     where = f"{model.__name__.lower()} {values.get('code', values.get('id', 'with no code'))}"
-    is_text, required = _keys(model)
+    is_text = {field.name: field.type is str for field in fields(model)}
     _refuse_unknown(where, values, is_text)
-    if absent := required - values.keys():
+    if absent := {field.name for field in fields(model) if field.default is MISSING} - values.keys():
         raise DefinitionError(f"{where} needs {', '.join(sorted(absent))}")
     for key, value in values.items():
         if is_text[key] and not isinstance(value, str):

@@ -64,16 +64,17 @@ def composed(document: Table) -> Table:
 def _items(term: Term, row: Table, attributes: Table) -> list[Table]:
     items = []
     for code, letter, asked in zip(term.item_codes, "abc", row["asks"], strict=False):
-        attribute = attributes[asked]
+        attribute, is_first = attributes[asked], code == term.item_codes[0]
+        question = attribute["question"] if is_first else attribute.get("follow_up", attribute["question"])
         item = {
             "code": code,
             "number": f"{term.number}{letter}",
-            "text": row.get(asked) or attribute["question"].format(symptom=row.get("phrase", term.name.lower())),
+            "text": row.get(asked) or question.format(symptom=row.get("phrase", term.name.lower())),
             "label": term.name if asked == "P" else f"{term.name} ({attribute['name']})",
             "options": [attribute["options"]],
             "group": f"PROCTCAE_{term.number}",
         }
-        if code == term.item_codes[0]:
+        if is_first:
             item["options"] += row.get("opt_outs", [])
         else:
             item |= {"gate": term.item_codes[0], "opens_on": [1, 2, 3, 4]}
