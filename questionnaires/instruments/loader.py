@@ -12,6 +12,8 @@ from questionnaires.instruments.definition import Anchor, Band, Gate, Instrument
 from questionnaires.instruments.documents import LIBRARIES, DefinitionError, Table, item_tables, named, read, with_part
 
 Built = TypeVar("Built", Instrument, Section, Item, Score)
+KEY_TYPES = {model: {key.name: key.type for key in fields(model)} for model in (Instrument, Section, Item, Score)}
+REQUIRED_KEYS = {model: {key.name for key in fields(model) if key.default is MISSING} for model in KEY_TYPES}
 CODE_RANGE = re.compile(r"(.*?)(\d+)\.\.(\d+)")
 
 
@@ -104,12 +106,11 @@ def _bands(table: Table) -> tuple[Band, ...]:
 
 def _build(model: type[Built], values: Table) -> Built:
     where = f"{model.__name__.lower()} {values.get('code', values.get('id', 'with no code'))}"
-    is_text = {field.name: field.type is str for field in fields(model)}
-    _refuse_unknown(where, values, is_text)
-    if absent := {field.name for field in fields(model) if field.default is MISSING} - values.keys():
+    _refuse_unknown(where, values, KEY_TYPES[model])
+    if absent := REQUIRED_KEYS[model] - values.keys():
         raise DefinitionError(f"{where} needs {', '.join(sorted(absent))}")
     for key, value in values.items():
-        if is_text[key] and not isinstance(value, str):
+        if KEY_TYPES[model][key] is str and not isinstance(value, str):
             raise DefinitionError(f"{where} needs {key} in quotation marks")
     frozen: Table = {key: tuple(value) if isinstance(value, list) else value for key, value in values.items()}
     return model(**frozen)
