@@ -7,11 +7,11 @@ from datetime import date, timedelta
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
-from scoring.otu import Explanation, explain
 
 from clinic.otu.models import AdverseEvent, Assessment
 from questionnaires.instruments.definition import Value
 from questionnaires.models import Response
+from scoring.otu import Explanation, explain
 from studies.models import Participant
 
 FIRST_DAY, LAST_DAY = 70, 98

@@ -1,0 +1,84 @@
+"""The demo's two studies and five logins."""
+
+from random import Random
+
+from django.contrib.auth.hashers import check_password, make_password
+from django.core.management import CommandError
+from django.db import transaction
+
+from audit import trail
+from audit.trail import OPERATOR
+from coordination.study_templates import TEMPLATES, create_from_template
+from studies.models import InstrumentRights, Role, Site, Study, User
+from studies.staff import add_grant
+from trialsite.demo.course import DAYS_TO_RANDOMISE, Course, Recruit
+
+SITES = ("North (demo)", "South (demo)")
+# Login: role, and the index of its site or None for every site.
+LOGINS = {
+    "nurse": (Role.NURSE, 0),
+    "nurse2": (Role.NURSE, 1),
+    "investigator": (Role.INVESTIGATOR, 0),
+    "coordinator": (Role.COORDINATOR, None),
+    "monitor": (Role.MONITOR, None),
+}
+STUDIES = {"ovarian": "Ovarian symptom benefit (synthetic demo)", "focus2": "FOCUS2 design (synthetic demo)"}
+# Days since randomisation of the participants whom today's worklist waits for. Below 0 she is not randomised yet.
+AWAITED = {"ovarian": (42, 21, -2, 73), "focus2": (84, 95, -2, -1)}
+HELP_TEXT = "This is a demonstration. In a real study, the site's own telephone number for advice is shown here."
+
+
+@transaction.atomic
+def install(participants: int, password: str) -> None:
+    """Makes the studies once, and all or nothing. Later calls only bring the password up to date."""
+    if real := Study.objects.filter(is_demo=False).first():
+        raise CommandError(
+            f"This installation holds a real study ({real.code}), so it takes no demo data. "
+            "Set TRIALSITE_HOME to an empty folder, and unset DATABASE_URL."
+        )
+    users = User.objects.filter(username__in=LOGINS)
+    if not Study.objects.exists():
+        if taken := users.first():
+            raise CommandError(
+                f"This installation already has a user called {taken}. Set TRIALSITE_HOME to an empty folder."
+            )
+        staff = {
+            name: trail.create(User, actor=OPERATOR, action="created", username=name, email=f"{name}@demo.invalid")
+            for name in LOGINS
+        }
+        for code in STUDIES:
+            _recruit(_make_study(code, staff), staff, participants)
+    # One hash serves all five, as Argon2 is slow by design.
+    if not all(check_password(password, hashed) for hashed in set(users.values_list("password", flat=True))):
+        users.update(password=make_password(password))
+
+
+def _make_study(code: str, staff: dict[str, User]) -> Study:
+    study = create_from_template(
+        actor=OPERATOR, template=TEMPLATES[code], code=code, name=STUDIES[code], is_demo=True, status=Study.Status.LIVE
+    )
+    sites = [
+        trail.create(Site, actor=OPERATOR, action="created", study=study, name=n, help_text=HELP_TEXT) for n in SITES
+    ]
+    for instrument in sorted({id_ for visit in study.schedule.all() for id_ in visit.instruments}):
+        note = "Synthetic demo only: no rights are held."
+        trail.create(InstrumentRights, actor=OPERATOR, action="recorded", study=study, instrument=instrument, note=note)
+    for name, (role, site) in LOGINS.items():
+        where = None if site is None else sites[site]
+        add_grant(actor=OPERATOR, user=staff[name], study=study, role=role, site=where, sees_arm=role != Role.MONITOR)
+    return study
+
+
+def _recruit(study: Study, staff: dict[str, User], participants: int) -> None:
+    random = Random(study.code)
+    sites, arms = list(study.sites.all()), list(study.arms.all())
+    nurses = [staff["nurse"], staff["nurse2"]]
+    # Each awaited case at both sites, then participants who have been in the study for longer.
+    awaited = [days for days in AWAITED[study.code] for _ in sites][: max(1, participants // 2)]
+    earlier = sorted((random.randint(50, 300) for _ in range(participants - len(awaited))), reverse=True)
+    for n, days in enumerate([*earlier, *awaited]):
+        site = (n - len(earlier)) % 2
+        recruit = Recruit(
+            n + 1, sites[site], nurses[site], arms[n // 2 % 2], days + DAYS_TO_RANDOMISE, n >= len(earlier)
+        )
+        Course(recruit).run()

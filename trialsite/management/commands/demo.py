@@ -1,0 +1,35 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+
+from trialsite import server
+from trialsite.demo.installation import LOGINS, install
+from trialsite.environment import secret
+
+
+class Command(BaseCommand):
+    help = "Make the synthetic studies, once, and serve them on this machine only."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--participants", type=int, default=40, help="in each study, the first time (default 40)")
+        parser.add_argument("--no-serve", action="store_true", help="make the data and stop")
+
+    def handle(self, *args: Any, port: int, participants: int, no_serve: bool, **options: Any) -> None:
+        if participants < 1:
+            raise CommandError(f"--participants must be 1 or more, not {participants}.")
+        self.password = secret("TRIALSITE_DEMO_PASSWORD", settings.TRIALSITE_HOME / "demo-password")
+        server.migrate()
+        install(participants, self.password)
+        if no_serve:
+            self.announce(f"http://127.0.0.1:{port}")
+        else:
+            server.serve("127.0.0.1", port, self.announce)
+
+    def announce(self, address: str) -> None:
+        self.stdout.write(
+            f"Trialsite demo, with synthetic data: {address}/\nLogins: {', '.join(LOGINS)}\nPassword: {self.password}\n"
+        )
+        self.stdout.flush()
