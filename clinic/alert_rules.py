@@ -1,0 +1,92 @@
+"""Which answers raise an alert, at a study's thresholds."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypedDict
+
+from questionnaires.instruments.definition import Item, band_of
+from questionnaires.models import Response
+
+
+class Finding(TypedDict):
+    code: str  # of the item or score
+    label: str
+    value: float  # higher is worse
+    text: str  # the value in words
+
+
+@dataclass(frozen=True)
+class Rule:
+    key: str  # in Study.alert_thresholds
+    label: str
+    default: int
+    range: tuple[int, int]  # the thresholds allowed, inclusive
+    instruments: tuple[str, ...]
+    find: Callable[[Response, int], Iterator[Finding]]
+
+
+def _rated(response: Response) -> Iterator[tuple[Item, int]]:
+    for item in response.definition.items.values():
+        if isinstance(value := response.answers.get(item.code), int):
+            yield item, value
+
+
+def _in_words(response: Response, item: Item, value: int) -> Finding:
+    """A write-in goes by the name that the patient gave it."""
+    label = item.label
+    if item.optional and item.gate:
+        label = f"“{response.answers[item.gate.item]}” (written in)"
+    option = item.option(value)
+    assert option is not None
+    return Finding(code=item.code, label=label, value=value, text=option.label.lower())
+
+
+def _most(response: Response, threshold: int) -> Iterator[Finding]:
+    for item, value in _rated(response):
+        # The well-being items, where 10 is best, have no bands.
+        if item.bands and value >= threshold:
+            yield Finding(code=item.code, label=item.label, value=value, text=f"{value} out of 10")
+
+
+def _msas(response: Response, top_levels: int) -> Iterator[Finding]:
+    for item, value in _rated(response):
+        top = max(option.value for option in item.options if isinstance(option.value, int))
+        if value > top - top_levels:
+            yield _in_words(response, item, value)
+
+
+def _proctcae(response: Response, threshold: int) -> Iterator[Finding]:
+    for score in response.definition.scores:
+        if (grade := response.scores.get(score.code)) is not None and grade >= threshold:
+            yield Finding(code=score.code, label=score.label, value=grade, text=f"composite grade {grade}")
+    # A write-in has no composite. Severity alone reaches a grade at the answer of the same number.
+    for item, value in _rated(response):
+        if item.optional and value >= threshold:
+            yield _in_words(response, item, value)
+
+
+def _hads(response: Response, threshold: int) -> Iterator[Finding]:
+    for score in response.definition.scores:
+        value = response.scores.get(score.code)
+        if score.code in ("hads_anxiety", "hads_depression") and value is not None and value >= threshold:
+            band = band_of(score.bands, value)
+            text = f"{round(value, 1):g} out of 21" + (f", {band.label.lower()}" if band else "")
+            yield Finding(code=score.code, label=score.label, value=value, text=text)
+
+
+RULES = (
+    Rule("most", "A MOST symptom of at least", 7, (1, 10), ("most-t24", "most-t35"), _most),
+    Rule("proctcae", "A PRO-CTCAE composite grade of at least", 3, (1, 3), ("pro-ctcae",), _proctcae),
+    Rule("msas", "An MSAS symptom in this many top levels", 2, (1, 4), ("msas", "msas-sf", "msas-sf-28-4"), _msas),
+    Rule("hads", "HADS anxiety or depression of at least", 11, (1, 21), ("cha-patient", "lha-patient"), _hads),
+)
+
+
+def findings_in(response: Response, thresholds: Mapping[str, int | None]) -> list[Finding]:
+    """A rule that is absent from `thresholds` has its default, and one that is None is off."""
+    findings: list[Finding] = []
+    for rule in RULES:
+        threshold = thresholds.get(rule.key, rule.default)
+        if threshold is not None and response.instrument in rule.instruments:
+            findings += rule.find(response, threshold)
+    return findings

@@ -1,0 +1,79 @@
+"""Raising, updating and acknowledging alerts. Each runs under the participant's lock."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from audit import trail
+from audit.trail import Actor
+from clinic.alert_rules import Finding, findings_in
+from clinic.models import Alert
+from questionnaires.models import Response
+from studies.access import Can, scope
+from studies.models import User
+from studies.rules import begin_change
+
+Status = Alert.Status
+
+
+def alerts_for(user: User, can: Can = Can.VIEW) -> QuerySet[Alert]:
+    return Alert.objects.filter(scope(user, can, "participant__"))
+
+
+def review(*, response: Response, actor: Actor) -> Alert | None:
+    """Bring the response's open alert into line with its answers. Returns the alert if it has something new."""
+    participant = response.slot.visit.participant
+    alerts = list(response.alerts.all())
+    current = next((alert for alert in alerts if alert.status == Status.OPEN), None)
+    findings = []
+    if response.status == Response.Status.SUBMITTED and response.mode != Response.Mode.IMPORT:
+        acknowledged = [f for alert in alerts if alert.status == Status.ACKNOWLEDGED for f in alert.findings]
+        findings = _beyond(acknowledged, findings_in(response, participant.study.alert_thresholds))
+    if not findings:
+        if current:
+            trail.update(current, actor=actor, action="alert withdrawn", status=Status.WITHDRAWN)
+        return None
+    if current is None:
+        return trail.create(
+            Alert,
+            actor=actor,
+            action="alert raised",
+            participant=participant,
+            response=response,
+            findings=findings,
+            raised_at=timezone.now(),
+        )
+    news = _beyond(current.findings, findings)
+    trail.update(current, actor=actor, action="alert updated", findings=findings)
+    return current if news else None
+
+
+def _beyond(known: list[Finding], findings: list[Finding]) -> list[Finding]:
+    """Those that are new, or worse than was known."""
+    return [f for f in findings if not any(k["code"] == f["code"] and k["value"] >= f["value"] for k in known)]
+
+
+@transaction.atomic
+def acknowledge(*, by: User, alert: Alert, note: str, fingerprint: str | None = None) -> Alert:
+    """With `fingerprint`, refuse if the findings are no longer those that she read."""
+    _, actor = begin_change(by, alert.participant)
+    alert = Alert.objects.get(pk=alert.pk)
+    if alert.acknowledged_by:
+        raise ValidationError(f"{alert.acknowledged_by.display_name} has already acknowledged this alert.")
+    if alert.status == Status.WITHDRAWN:
+        raise ValidationError("This alert was withdrawn, because its form was corrected or voided.")
+    if fingerprint not in (None, alert.fingerprint):
+        raise ValidationError("The form was corrected while you had this alert open. Read it again.", code="stale")
+    if not note.strip():
+        raise ValidationError({"note": "Say what was done about it."})
+    trail.update(
+        alert,
+        actor=actor,
+        action="alert acknowledged",
+        status=Status.ACKNOWLEDGED,
+        acknowledged_by=by,
+        acknowledged_at=timezone.now(),
+        note=note.strip(),
+    )
+    return alert
