@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from audit.chain import digest_of
 from audit.models import Entry
+from audit.storage import insert, lock_chain
 
 NO_VALUE: Final = object()
 
@@ -78,7 +79,7 @@ def append(
     """`record`, for an event with no row of its own."""
     if not connection.in_atomic_block:
         raise RuntimeError("An audit entry must be written in the transaction that makes the change.")
-    position, digest = _lock_chain(record_type, record_id)
+    position, digest = lock_chain(record_type, record_id)
     now = timezone.now()
     entries = []
     for change in changes or [Change()]:
@@ -100,7 +101,7 @@ def append(
         )
         entry.digest = digest = digest_of(entry, digest)
         entries.append(entry)
-    Entry.objects.bulk_create(entries)
+    insert(entries)
 
 
 def create(model: type[Record], *, actor: Actor, action: str, reason: str = "", **values: Any) -> Record:
@@ -126,19 +127,6 @@ def update(target: Audited, *, actor: Actor, action: str, reason: str = "", **va
 def history_of(targets: Iterable[models.Model]) -> QuerySet[Entry]:
     """Unscoped: the caller has already reached these records through the user's access."""
     return Entry.objects.filter(record_id__in=[str(target.pk) for target in targets]).order_by("id")
-
-
-def _lock_chain(record_type: str, record_id: str) -> tuple[int, str]:
-    with connection.cursor() as cursor:
-        # SQLite needs no lock of its own here: its transactions take the write lock as they begin.
-        if connection.vendor == "postgresql":
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [record_id])
-        cursor.execute(
-            "SELECT position, digest FROM audit_entry WHERE record_id = %s AND record_type = %s "
-            "ORDER BY position DESC LIMIT 1",
-            [record_id, record_type],
-        )
-        return cursor.fetchone() or (0, "")
 
 
 class _Encoder(DjangoJSONEncoder):

@@ -66,6 +66,7 @@ def start(
             **how,  # type: ignore[arg-type]
         )
     response = locked_response(current.pk)
+    response.slot = slot
     _require_status(response, Status.DRAFT, Status.DECLINED)
     if response.status == Status.DECLINED:
         _set_slot(response, actor, expectation(participant, slot.visit))
@@ -95,23 +96,9 @@ def save_answers(
 
 @transaction.atomic
 def submit(*, actor: Actor, response: Response, completed_on: date | None = None, reason: str = "") -> Response:
-    response, participant = _locked_with_participant(response)
+    response, _ = _locked_with_participant(response)
     _require_status(response, Status.DRAFT)
-    completed_on = completed_on or participant.site.today()
-    _check_completed_on(participant, completed_on)
-    trail.update(
-        response,
-        actor=actor,
-        action="submitted",
-        reason=reason,
-        status=Status.SUBMITTED,
-        submitted_at=timezone.now(),
-        completed_on=completed_on,
-        **scored(response),
-    )
-    _set_slot(response, actor, FormSlot.State.COMPLETED)
-    _announce(response, actor)
-    return response
+    return _submit_locked(response, actor, completed_on, reason)
 
 
 @transaction.atomic
@@ -128,7 +115,7 @@ def file_response(
     """A whole form at once."""
     response = start(actor=actor, slot=slot, mode=mode, entered_by=entered_by, reason=reason)
     store_answers(response, actor=actor, action="answered", answers=answers, reason=reason)
-    return submit(actor=actor, response=response, completed_on=completed_on, reason=reason)
+    return _submit_locked(response, actor, completed_on, reason)
 
 
 @transaction.atomic
@@ -212,6 +199,25 @@ def store_answers(
 def scored(response: Response) -> dict[str, object]:
     asked = dict.fromkeys(response.definition.items) | response.answers
     return {"scores": scoring.score_one(response.instrument, asked), "rules_version": scoring.RULES_VERSION}
+
+
+def _submit_locked(response: Response, actor: Actor, completed_on: date | None, reason: str) -> Response:
+    participant = response.slot.visit.participant
+    completed_on = completed_on or participant.site.today()
+    _check_completed_on(participant, completed_on)
+    trail.update(
+        response,
+        actor=actor,
+        action="submitted",
+        reason=reason,
+        status=Status.SUBMITTED,
+        submitted_at=timezone.now(),
+        completed_on=completed_on,
+        **scored(response),
+    )
+    _set_slot(response, actor, FormSlot.State.COMPLETED)
+    _announce(response, actor)
+    return response
 
 
 def _locked_with_participant(response: Response) -> tuple[Response, Participant]:

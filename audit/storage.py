@@ -1,0 +1,47 @@
+"""The trail's two statements. Every answer runs them, and plain SQL spares it the ORM's overhead."""
+
+from collections.abc import Sequence
+from functools import cache
+from operator import attrgetter
+
+from django.db import DEFAULT_DB_ALIAS, connections
+
+from audit.models import Entry
+
+# The entries of one event share these, so the database's form of each is worked out once.
+_SHARED = ("at", "study_id", "site_id", "participant_id")
+_PLAIN = tuple(field.name for field in Entry._meta.fields if field.name not in ("id", *_SHARED))
+
+
+def lock_chain(record_type: str, record_id: str) -> tuple[int, str]:
+    """The position and digest of the chain's last entry. Nobody else can add to it until the transaction ends."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    with connection.cursor() as cursor:
+        # SQLite needs no lock here: its transactions take the write lock as they begin.
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [record_id])
+        cursor.execute(
+            "SELECT position, digest FROM audit_entry WHERE record_id = %s AND record_type = %s "
+            "ORDER BY position DESC LIMIT 1",
+            [record_id, record_type],
+        )
+        return cursor.fetchone() or (0, "")
+
+
+def insert(entries: Sequence[Entry]) -> None:
+    """The entries of one event."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    fields = {field.name: field for field in Entry._meta.fields}
+    shared = tuple(fields[name].get_db_prep_value(getattr(entries[0], name), connection) for name in _SHARED)
+    rows = [shared + values for values in map(attrgetter(*_PLAIN), entries)]
+    with connection.cursor() as cursor:
+        if len(rows) == 1:
+            cursor.execute(_insert_statement(), rows[0])
+        else:
+            cursor.executemany(_insert_statement(), rows)
+
+
+@cache
+def _insert_statement() -> str:
+    columns = [f'"{name}"' for name in (*_SHARED, *_PLAIN)]
+    return f"INSERT INTO audit_entry ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
