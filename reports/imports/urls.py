@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from reports.imports import views
 
 app_name = "imports"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("score/", views.score, name="score"),
+    path("studies/<uuid:study_id>/imports/", views.start, name="start"),
+]
