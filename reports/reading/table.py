@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import polars as pl
@@ -23,6 +24,31 @@ _MAY_REPEAT = "complete?"
 
 
 @dataclass(frozen=True)
+class Column:
+    """A column by its different cells, so that each is interpreted once: row `r` holds `cells[places[r]]`."""
+
+    header: str
+    cells: list[str]  # blank ("") first
+    places: NDArray[np.unsignedinteger]
+    row_numbers: pl.Series
+    labels: Mapping[str, ValueLabel]
+
+    @classmethod
+    def of(cls, cells: pl.Series, row_numbers: pl.Series, labels: Mapping[str, ValueLabel]) -> Self:
+        """From a Categorical series."""
+        distinct = cells.unique().drop_nulls()
+        codes = distinct.to_physical().to_numpy()
+        blank = int(codes.max(initial=0)) + 1
+        place_of_code = np.zeros(blank + 1, np.min_scalar_type(len(codes)))
+        place_of_code[codes] = np.arange(1, len(codes) + 1)
+        places = place_of_code.take(cells.to_physical().fill_null(blank).to_numpy())
+        return cls(cells.name, ["", *distinct.to_list()], places, row_numbers, labels)
+
+    def rows_of(self, place: int) -> NDArray[np.int64]:
+        return np.asarray(self.row_numbers.to_numpy()[self.places == place])
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     # Under the file's own headers. Cells are trimmed text, null when blank. They are held as Categorical, which is
@@ -36,10 +62,13 @@ class Table:
     def headers(self) -> list[str]:
         return self.cells.columns
 
+    @cached_property
+    def _headers_by_key(self) -> dict[str, str]:
+        return {key_of(header): header for header in reversed(self.headers)}
+
     def find(self, *names: str) -> str | None:
         """The header for the first of these names that the file has, whatever its case, spaces and punctuation."""
-        by_key = {key_of(header): header for header in reversed(self.headers)}
-        found = (name if name in self.headers else by_key.get(key_of(name)) for name in names)
+        found = (name if name in self.headers else self._headers_by_key.get(key_of(name)) for name in names)
         return next(filter(None, found), None)
 
     def require(self, name: str) -> str:
@@ -57,15 +86,8 @@ class Table:
         meanings = {cell: None if label.missing else label.text for cell, label in labels.items()}
         return self.text(header).replace(meanings) if meanings else self.text(header)
 
-    def distinct(self, header: str) -> tuple[list[str], NDArray[np.unsignedinteger]]:
-        """A column's different cells, blank ("") first, and each row's place among them."""
-        column = self.cells[header]
-        values = column.unique().drop_nulls()
-        codes = values.to_physical().to_numpy()
-        blank = int(codes.max(initial=0)) + 1
-        places = np.zeros(blank + 1, np.min_scalar_type(len(codes)))
-        places[codes] = np.arange(1, len(codes) + 1)
-        return ["", *values.to_list()], places.take(column.to_physical().fill_null(blank).to_numpy())
+    def column(self, header: str) -> Column:
+        return Column.of(self.cells[header], self.row_numbers, self.value_labels.get(header, {}))
 
 
 def read_table(content: bytes, name: str, expected_headers: Iterable[str] = (), sheet: str | None = None) -> Table:
