@@ -93,8 +93,8 @@ def append(
             role=actor.role,
             action=action,
             field=change.field,
-            old=_encode(change.old),
-            new=_encode(change.new),
+            old=encode(change.old),
+            new=encode(change.new),
             reason=reason,
             reveals_arm=change.field == "arm",
             **scope._asdict(),
@@ -131,11 +131,12 @@ def history_of(targets: Iterable[models.Model]) -> QuerySet[Entry]:
 
 class _Encoder(DjangoJSONEncoder):
     def default(self, o: object) -> Any:
-        return str(o) if isinstance(o, models.Model) else super().default(o)
+        # The name is for people, and may change later; the id is for `trialsite verify`.
+        return {"id": str(o.pk), "name": str(o)} if isinstance(o, models.Model) else super().default(o)
 
 
 _ENCODER = _Encoder(ensure_ascii=False, sort_keys=True)
 
 
-def _encode(value: object) -> str:
+def encode(value: object) -> str:
     return "" if value is NO_VALUE else _ENCODER.encode(value)
