@@ -101,6 +101,14 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "memory://"
 CELERY_TASK_IGNORE_RESULT = True
+TRIALSITE_REPORT_LEASE_SECONDS = float(os.environ.get("TRIALSITE_REPORT_LEASE_SECONDS", 60))
+CELERY_BEAT_SCHEDULE = {
+    "sweep-reports": {
+        "task": "reports.tasks.sweep",
+        "schedule": TRIALSITE_REPORT_LEASE_SECONDS / 4,
+        "options": {"expires": TRIALSITE_REPORT_LEASE_SECONDS},
+    },
+}
 
 AUTH_USER_MODEL = "studies.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
