@@ -19,7 +19,7 @@ from audit import trail
 from audit.trail import Actor, Change
 from questionnaires.answers import changes_between, merged
 from questionnaires.instruments import get_instrument
-from questionnaires.instruments.definition import AnswerMap
+from questionnaires.instruments.definition import AnswerMap, Value
 from questionnaires.models import Response
 from questionnaires.selection import asked_codes, current_pack, current_response
 from studies.access import refuse_if_locked
@@ -151,9 +151,15 @@ def correct(
         )
     elif not changed:
         raise ValidationError("Nothing was changed.", code="unchanged")
-    trail.update(response, actor=actor, action="rescored", reason=reason, **scored(response))
-    _announce(response, actor)
-    return response
+    return _rescore_locked(response, actor, reason)
+
+
+@transaction.atomic
+def rescore(*, actor: Actor, response: Response, reason: str) -> Response:
+    """Score a submitted response again, by today's rules."""
+    response, _ = _locked_with_participant(response)
+    _require_status(response, Status.SUBMITTED)
+    return _rescore_locked(response, actor, require_reason(reason))
 
 
 @transaction.atomic
@@ -196,9 +202,17 @@ def store_answers(
     return changes
 
 
-def scored(response: Response) -> dict[str, object]:
-    asked = dict.fromkeys(response.definition.items) | response.answers
-    return {"scores": scoring.score_one(response.instrument, asked), "rules_version": scoring.RULES_VERSION}
+def scored(response: Response) -> dict[str, Value | None]:
+    return scoring.score_one(response.instrument, dict.fromkeys(response.definition.items) | response.answers)
+
+
+def _rescore_locked(response: Response, actor: Actor, reason: str) -> Response:
+    scores = scored(response)
+    trail.update(
+        response, actor=actor, action="rescored", reason=reason, scores=scores, rules_version=scoring.RULES_VERSION
+    )
+    _announce(response, actor)
+    return response
 
 
 def _submit_locked(response: Response, actor: Actor, completed_on: date | None, reason: str) -> Response:
@@ -213,7 +227,8 @@ def _submit_locked(response: Response, actor: Actor, completed_on: date | None, 
         status=Status.SUBMITTED,
         submitted_at=timezone.now(),
         completed_on=completed_on,
-        **scored(response),
+        scores=scored(response),
+        rules_version=scoring.RULES_VERSION,
     )
     _set_slot(response, actor, FormSlot.State.COMPLETED)
     _announce(response, actor)

@@ -1,0 +1,34 @@
+from collections import Counter
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from operations.integrity.snapshot import read_snapshot
+from operations.integrity.verify import problems
+from studies.schema import require_current_tables
+
+MOST_SHOWN = 200
+
+
+class Command(BaseCommand):
+    help = "Check the trail's chains, replay them against the stored records, and recompute the scores."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        require_current_tables()
+        checked: Counter[str] = Counter()
+        found = 0
+        with read_snapshot():
+            for found, problem in enumerate(problems(checked), 1):
+                if found <= MOST_SHOWN:
+                    self.stdout.write(problem)
+        summary = (
+            f"Checked {checked['entries']:,} audit entries, {checked['records']:,} records "
+            f"and the scores of {checked['scored responses']:,} responses"
+        )
+        if not found:
+            self.stdout.write(f"{summary}: no differences.")
+            return
+        shown = f", of which the first {MOST_SHOWN} are shown" if found > MOST_SHOWN else ""
+        wrong_key = checked["altered entries"] == checked["entries"] > 0
+        hint = " Every entry fails, so this is probably not the audit key that wrote them." if wrong_key else ""
+        raise CommandError(f"{summary}: {found:,} {'difference' if found == 1 else 'differences'}{shown}.{hint}")
