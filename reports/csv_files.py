@@ -8,13 +8,14 @@ import polars as pl
 # Text that already starts with apostrophes gets one more, so that taking one off always restores the original.
 _FORMULA = r"'*(\s*[=+@-]|[\t\r])"
 _NEGATIVE_NUMBER = r"^-(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?$"
-_LARGEST_EXACT_INTEGER = 2**53
 
 
 def write_csv(frame: pl.DataFrame, target: Path | BinaryIO) -> None:
     """UTF-8 with commas. Whole numbers have no decimal point, and no number is rounded."""
-    frame = frame.with_columns(pl.col(pl.Categorical, pl.Enum).cast(pl.String))
-    columns = [_as_written(column) for column in frame.iter_columns()]
+    # Categorical columns share a dictionary. When nothing in it needs a guard, none of them need be looked through.
+    dictionaries = {dtype for dtype in frame.dtypes if isinstance(dtype, pl.Categorical)}
+    harmless = {dtype for dtype in dictionaries if _risky(dtype.categories.to_series()).is_empty()}
+    columns = [column if column.dtype in harmless else _as_written(column) for column in frame.iter_columns()]
     headers = _inert(pl.Series(frame.columns, dtype=pl.String))
     pl.DataFrame([column.alias(header) for column, header in zip(columns, headers, strict=True)]).write_csv(target)
 
@@ -25,18 +26,21 @@ def without_formula_guard(text: pl.Series) -> pl.Series:
 
 
 def _as_written(column: pl.Series) -> pl.Series:
-    if column.dtype == pl.String:
+    if isinstance(column.dtype, pl.String | pl.Categorical | pl.Enum):
         return _inert(column)
     if not column.dtype.is_float():
         return column
-    if column.is_nan().any():
-        column = column.fill_nan(None)
-    if ((column == column.floor()) & (column.abs() < _LARGEST_EXACT_INTEGER)).all():
-        return column.cast(pl.Int64)
+    column = column.fill_nan(None) if column.is_nan().any() else column
+    whole = column.cast(pl.Int64, strict=False)
+    if whole.null_count() == column.null_count() and (whole == column).all():
+        return whole
     return column.cast(pl.String).str.strip_suffix(".0")
 
 
 def _inert(text: pl.Series) -> pl.Series:
-    distinct = text.unique()
-    risky = distinct.filter(distinct.str.contains(f"^{_FORMULA}") & ~distinct.str.contains(_NEGATIVE_NUMBER))
-    return text.replace(risky, "'" + risky) if len(risky) else text
+    risky = _risky(text.unique().cast(pl.String))
+    return text.cast(pl.String).replace(risky, "'" + risky) if len(risky) else text
+
+
+def _risky(text: pl.Series) -> pl.Series:
+    return text.filter(text.str.contains(f"^{_FORMULA}") & ~text.str.contains(_NEGATIVE_NUMBER))

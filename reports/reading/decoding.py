@@ -26,9 +26,8 @@ class Decoded:
     places: NDArray[np.unsignedinteger]
 
     def numbers(self) -> NDArray[np.float64]:
-        return np.array([value if isinstance(value, int | float) else np.nan for value in self.values], float).take(
-            self.places
-        )
+        numbers = [value if isinstance(value, int | float) else np.nan for value in self.values]
+        return np.array(numbers, dtype=np.float64).take(self.places)
 
     def rows_where(self, flags: list[bool]) -> NDArray[np.bool_]:
         """From a flag for each of `values`."""
@@ -40,6 +39,25 @@ class Decoded:
 
     def to_list(self) -> list[Value | None]:
         return [self.values[place] for place in self.places.tolist()]
+
+
+class NumbersOnDemand(Mapping[str, NDArray[np.float64]]):
+    """Each item's numbers, made when a rule asks: all at once they would take eight bytes a cell."""
+
+    def __init__(self, answers: Mapping[str, Decoded]) -> None:
+        self._answers = answers
+
+    def __getitem__(self, code: str) -> NDArray[np.float64]:
+        return self._answers[code].numbers()
+
+    def __contains__(self, code: object) -> bool:
+        return code in self._answers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._answers)
+
+    def __len__(self) -> int:
+        return len(self._answers)
 
 
 def decode(

@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from reports.errors import BadInput
@@ -113,7 +114,7 @@ def _read_body(body: bytes, delimiter: str, header: _Record, name: str) -> list[
         with suppress(pl.exceptions.PolarsError):
             frame = pl.read_csv(body, has_header=False, separator=delimiter, schema=schema)
             if frame.height == height:
-                return frame.get_columns()
+                return frame.rechunk().get_columns()
     # Python's reader is slower, but copes with stray quotes and can say which rows are at fault.
     rows = _evened(list(_rows(body, delimiter, name, header.number + 1)), header, name)
     columns = zip(*rows, strict=True) if rows else [()] * len(schema)
@@ -128,8 +129,14 @@ def _height_if_regular(body: bytes, delimiter: str, width: int) -> int | None:
         body = re.sub(rb'"(?<![^%s]")[^"]*+(?:""[^"]*+)*+"(?![^%s])' % (edge, edge), b"x", body)
         if b'"' in body:
             return None
-    lines = body.removesuffix(b"\n").split(b"\n")
-    return len(lines) if all(line.count(separator) == width - 1 for line in lines if line) else None
+    body = body if body.endswith(b"\n") else body + b"\n"
+    lengths = _line_lengths(body)
+    delimiters = _line_lengths(body.translate(None, bytes(set(range(256)).difference(separator + b"\n"))))
+    return len(lengths) if np.all((delimiters == width - 1) | (lengths == 0)) else None
+
+
+def _line_lengths(text: bytes) -> np.ndarray:
+    return np.diff(np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n")), prepend=-1) - 1
 
 
 def _rows(body: bytes, delimiter: str, name: str, first_row: int) -> Iterator[list[str]]:

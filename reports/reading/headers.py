@@ -6,17 +6,19 @@ from collections.abc import Collection, Sequence
 
 # Rows searched for the header, not counting empty ones.
 SEARCH_ROWS = 50
+_LONGEST_HEADER = 500
+_WORD = re.compile(r"[0-9]+|[^\W0-9_]+")
+_SPACE_BY_LETTER = re.compile(r"(?<![0-9]) | (?![0-9])")
 
 
 def key_of(text: str) -> str:
     """The same for `MOST_01` and `most 1`, but not for `t24_1` and `t241`."""
-    words = re.findall(r"[0-9]+|[^\W0-9_]+", unicodedata.normalize("NFKC", text).casefold())
-    joined = " ".join(word.lstrip("0") or "0" if word.isdigit() else word for word in words)
-    return re.sub(r"(?<![0-9]) | (?![0-9])", "", joined)
+    words = _WORD.findall(unicodedata.normalize("NFKC", text[:_LONGEST_HEADER]).casefold())
+    return _SPACE_BY_LETTER.sub("", " ".join(word.lstrip("0") or "0" for word in words))
 
 
 def count_expected(row: Sequence[str], expected_keys: Collection[str]) -> int:
-    return len({key for cell in row if (key := key_of(cell)) in expected_keys})
+    return len({key for cell in set(row) if (key := key_of(cell)) in expected_keys})
 
 
 def find_header(rows: Sequence[Sequence[str]], expected_keys: Collection[str]) -> int:

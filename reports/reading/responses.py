@@ -14,7 +14,7 @@ from questionnaires.instruments.definition import Instrument, Item, Missing
 from reports.errors import BadInput
 from reports.reading.cells import BLANKS
 from reports.reading.columns import PARTICIPANT_HEADERS, VISIT_HEADERS, expected_headers, find_items, mapped_headers
-from reports.reading.decoding import Decoded, decode
+from reports.reading.decoding import Decoded, NumbersOnDemand, decode
 from reports.reading.options import ReadOptions
 from reports.reading.problems import Problems, listed
 from reports.reading.repeats import report_repeats
@@ -160,7 +160,7 @@ def _answered(answers: Mapping[str, Decoded]) -> NDArray[np.bool_]:
 def _scores(instrument: Instrument, answers: Mapping[str, Decoded]) -> pl.DataFrame:
     given = scoring.Answers(
         rows=len(next(iter(answers.values())).places),
-        numbers={code: decoded.numbers() for code, decoded in answers.items()},
+        numbers=NumbersOnDemand(answers),
         tokens={code: decoded.tokens() for code, decoded in answers.items()},
     )
     return pl.DataFrame(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self, cast
 
 import numpy as np
 import polars as pl
@@ -36,13 +36,15 @@ class Column:
     @classmethod
     def of(cls, cells: pl.Series, row_numbers: pl.Series, labels: Mapping[str, ValueLabel]) -> Self:
         """From a Categorical series."""
-        distinct = cells.unique().drop_nulls()
-        codes = distinct.to_physical().to_numpy()
-        blank = int(codes.max(initial=0)) + 1
-        place_of_code = np.zeros(blank + 1, np.min_scalar_type(len(codes)))
-        place_of_code[codes] = np.arange(1, len(codes) + 1)
-        places = place_of_code.take(cells.to_physical().fill_null(blank).to_numpy())
-        return cls(cells.name, ["", *distinct.to_list()], places, row_numbers, labels)
+        physical = cells.to_physical()
+        blank = (cast(int | None, physical.max()) or 0) + 1
+        codes = physical.fill_null(blank).to_numpy()
+        used = np.flatnonzero(np.bincount(codes)[:blank])
+        place_of_code = np.zeros(blank + 1, np.min_scalar_type(len(used)))
+        place_of_code[used] = np.arange(1, len(used) + 1)
+        dictionary = _dictionary(cells)
+        distinct = [dictionary[code] for code in used.tolist()]
+        return cls(cells.name, ["", *distinct], place_of_code.take(codes), row_numbers, labels)
 
     def rows_of(self, place: int) -> NDArray[np.int64]:
         return np.asarray(self.row_numbers.to_numpy()[self.places == place])
@@ -131,15 +133,21 @@ def _tidied(text: pl.Series) -> pl.Series:
 
 
 def _tidied_columns(grid: Grid) -> list[pl.Series]:
+    """The columns share one dictionary, and a look through that spares nearly all of them the work."""
     if not grid.columns:
         return []
-    distinct = [column.unique().drop_nulls() for column in grid.columns]
-    everything = pl.concat(distinct).cast(pl.String)
-    untidy = set(everything.filter(everything.ne_missing(_tidied(everything))))
+    everything = _dictionary(grid.columns[0]).to_series()
+    untidy = everything.ne_missing(_tidied(everything))
+    if not untidy.any():
+        return list(grid.columns)
     return [
-        _tidied(column.cast(pl.String)).cast(pl.Categorical) if untidy and not untidy.isdisjoint(values) else column
-        for column, values in zip(grid.columns, distinct, strict=True)
+        _tidied(column.cast(pl.String)).cast(pl.Categorical) if untidy.gather(column.to_physical()).any() else column
+        for column in grid.columns
     ]
+
+
+def _dictionary(column: pl.Series) -> Any:
+    return cast(pl.Categorical, column.dtype).categories
 
 
 def _unique_headers(headers: Mapping[int, str], name: str) -> list[str]:
