@@ -15,6 +15,7 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 
 from audit import trail
 from operations.integrity import archive
@@ -90,13 +91,18 @@ def _refuse_unless_empty() -> None:
 
 
 def _migrate_to(migrations: list[Migration]) -> None:
-    if set(archive.applied_migrations()) - set(migrations):
-        # The tables are empty, but newer than the backup's.
-        with connection.schema_editor() as editor:
-            for table in connection.introspection.table_names():
-                editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
+    if set(applied := archive.applied_migrations()) - set(migrations):
+        _drop_tables(applied)  # they are empty, but newer than the backup's
     executor = MigrationExecutor(connection)
-    executor.migrate([migration for migration in migrations if migration not in executor.loader.applied_migrations])
+    pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    executor.migrate(migrations, plan=[step for step in pending if (step[0].app_label, step[0].name) in migrations])
+
+
+def _drop_tables(applied: list[Migration]) -> None:
+    state = MigrationExecutor(connection).loader.project_state(applied)
+    with connection.schema_editor() as editor:
+        for model in (*state.apps.get_models(), MigrationRecorder.Migration):
+            editor.delete_model(model)
 
 
 @transaction.atomic

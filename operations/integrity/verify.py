@@ -54,7 +54,8 @@ def _broken_chains(checked: Counter[str]) -> Iterator[str]:
                 yield f"trail of {record_type} {record_id}: entries are missing before number {entry.position}"
             elif entry.digest != digest_of(entry, digest):
                 checked["altered entries"] += 1
-                yield f"trail of {record_type} {record_id}: entry {entry.position} ({entry.field or entry.action}) was altered"
+                what = entry.field or entry.action
+                yield f"trail of {record_type} {record_id}: entry {entry.position} ({what}) was altered"
             position, digest = entry.position, entry.digest
 
 

@@ -1,0 +1,143 @@
+"""Tampering here goes round the services, as someone with access to the database could."""
+
+import io
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import connection
+
+from audit.models import Entry
+from audit.trail import PATIENT, history_of
+from questionnaires import responses
+from questionnaires.models import Response
+from scoring import most
+from scoring.rules import RULES
+from studies.models import Grant, Participant, Study
+
+
+@pytest.fixture
+def response(ovarian):
+    participant = ovarian.randomised()
+    return ovarian.submit(participant, "Baseline", "most-t24", {"t24_1": 4, "t24_2": 6, "t24_3": None})
+
+
+def run(*arguments):
+    output = io.StringIO()
+    try:
+        call_command(*arguments, stdout=output)
+    except CommandError as failure:
+        output.write(f"FAILED {failure}")
+    return output.getvalue()
+
+
+def past_the_triggers(statement, *values):
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("ALTER TABLE audit_entry DISABLE TRIGGER USER")
+        else:
+            cursor.execute("DROP TRIGGER audit_entry_no_update")
+            cursor.execute("DROP TRIGGER audit_entry_no_delete")
+        cursor.execute(statement, values)
+
+
+def test_honest_changes_verify(ovarian, response):
+    response = responses.correct(actor=PATIENT, response=response, answers={"t24_1": 5}, reason="Slip", revision=1)
+    participant = response.slot.visit.participant
+    draft = responses.start(actor=PATIENT, slot=ovarian.slot(participant, "Baseline", "pro-ctcae"), mode="self")
+    responses.save_answers(actor=PATIENT, response=draft, answers={"PROCTCAE_9A_SCL": 2, "PROCTCAE_9B_SCL": 3})
+    responses.save_answers(actor=PATIENT, response=draft, answers={"PROCTCAE_9A_SCL": 0})
+    responses.void(
+        actor=PATIENT, response=ovarian.submit(participant, "Baseline", "msas-sf", {}), reason="Wrong person"
+    )
+
+    assert run("verify").endswith("and the scores of 1 responses: no differences.\n")
+
+
+@pytest.mark.parametrize(
+    ("answers", "named"),
+    [
+        ({"t24_1": 9, "t24_2": 6, "t24_3": None}, "answers.t24_1 is 9, but the trail says 4"),
+        ({"t24_1": 4, "t24_2": 6, "t24_3": 0}, "answers.t24_3 is 0, but the trail says null"),
+        ({"t24_1": 4, "t24_2": 6}, "answers.t24_3 is absent, but the trail says null"),
+        ({"t24_1": 4, "t24_2": 6, "t24_3": None, "t24_4": 1}, "answers.t24_4 is 1, but the trail says absent"),
+        ({"t24_1": 40, "t24_2": 6, "t24_3": None}, "its answers cannot be scored"),
+    ],
+)
+def test_an_altered_answer_is_named(response, answers, named):
+    Response.objects.update(answers=answers)
+    output = run("verify")
+    assert f"ovarian participant T001, most-t24 at Baseline: {named}" in output
+    assert "FAILED" in output
+
+
+def test_an_altered_score_is_named(response):
+    Response.objects.update(scores=response.scores | {"most_abdo": 10})
+    assert "most_abdo is 10, but its answers score 50.0" in run("verify")
+
+
+def test_a_response_moved_to_another_visit_or_deleted_is_named(ovarian, response):
+    Response.objects.update(slot=ovarian.slot(response.slot.visit.participant, "Cycle 2", "most-t24"))
+    assert "most-t24 at Cycle 2: slot is" in run("verify")
+    Response.objects.all()._raw_delete("default")
+    assert f"response {response.pk}: it is in the trail, but is no longer stored" in run("verify")
+
+
+def test_an_altered_arm_death_or_role_is_named(ovarian, response):
+    Participant.objects.update(arm=ovarian.arms[1], died_on=ovarian.days_ago(0))
+    Grant.objects.filter(user=ovarian.monitor).update(sees_arm=True)
+    Grant.objects.create(user=ovarian.monitor, study=ovarian.study, role="nurse")
+    output = run("verify")
+    assert "participant T001: arm is" in output
+    assert f'participant T001: died_on is "{ovarian.days_ago(0)}", but the trail says null' in output
+    assert "monitor as monitor: sees_arm is true, but the trail says false" in output
+    assert "monitor as nurse: it is stored, but is not in the trail" in output
+
+
+def test_an_entry_rewritten_to_match_breaks_its_chain(response):
+    entry = history_of([response]).get(field="answers.t24_3")
+    Response.objects.update(answers=response.answers | {"t24_3": 0})
+    past_the_triggers("UPDATE audit_entry SET new = '0' WHERE id = %s", entry.pk)
+    assert f"entry {entry.position} (answers.t24_3) was altered" in run("verify")
+
+
+def test_a_removed_entry_breaks_its_chain(response):
+    past_the_triggers("DELETE FROM audit_entry WHERE record_id = %s AND position = 2", str(response.pk))
+    assert "entries are missing before number 3" in run("verify")
+
+
+def test_the_wrong_key_is_suggested_when_every_entry_fails(response, settings):
+    settings.TRIALSITE_AUDIT_KEY = "another"
+    assert "probably not the audit key" in run("verify")
+
+
+@pytest.fixture
+def scored_by_a_faulty_rule(ovarian, monkeypatch):
+    """Scored as if it were a T35, so MOST-Abdo is blank where it should be (4 + 6) / 2 × 10."""
+    with monkeypatch.context() as patch:
+        patch.setitem(RULES, "most-t24", most.t35)
+        patch.setattr("scoring.RULES_VERSION", "0")
+        return ovarian.submit(ovarian.randomised(), "Baseline", "most-t24", {"t24_1": 4, "t24_2": 6})
+
+
+def test_rescore_previews_without_changing_anything(scored_by_a_faulty_rule):
+    entries = Entry.objects.count()
+    assert "T001, most-t24 at Baseline: most_abdo null -> 50.0" in run("rescore")
+    assert Response.objects.get().scores["most_abdo"] is None
+    assert Entry.objects.count() == entries
+
+
+def test_rescore_applies_with_a_reason_in_the_trail(scored_by_a_faulty_rule):
+    assert "FAILED --apply needs --reason" in run("rescore", "--apply")
+    run("rescore", "--apply", "--reason", "Rule mended")
+
+    response = Response.objects.get()
+    assert response.scores["most_abdo"] == 50
+    assert [e.field for e in history_of([response]).filter(reason="Rule mended")] == ["scores", "rules_version"]
+    assert "no differences" in run("verify")
+    assert "responses with new scores: 0; with the same scores but older rules: 0" in run("rescore")
+
+
+def test_rescore_leaves_a_locked_study_alone(scored_by_a_faulty_rule):
+    Study.objects.update(status=Study.Status.LOCKED)
+    assert "FAILED ovarian: This study is locked" in run("rescore", "--apply", "--reason", "Rule mended")
+    assert Response.objects.get().scores["most_abdo"] is None
