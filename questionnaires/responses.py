@@ -145,7 +145,7 @@ def correct(
     changed = store_answers(response, actor=actor, action="corrected", answers=answers, reason=reason)
     if completed_on not in (None, response.completed_on):
         assert completed_on is not None
-        _check_completed_on(participant, completed_on)
+        check_completed_on(participant, completed_on)
         trail.update(
             response, actor=actor, action="corrected", reason=reason, completed_on=completed_on, revision=revision + 1
         )
@@ -218,7 +218,7 @@ def _rescore_locked(response: Response, actor: Actor, reason: str) -> Response:
 def _submit_locked(response: Response, actor: Actor, completed_on: date | None, reason: str) -> Response:
     participant = response.slot.visit.participant
     completed_on = completed_on or participant.site.today()
-    _check_completed_on(participant, completed_on)
+    check_completed_on(participant, completed_on)
     trail.update(
         response,
         actor=actor,
@@ -253,7 +253,7 @@ def _require_revision(response: Response, revision: int | None) -> None:
         raise Conflict("Someone else changed this form while you had it open.", code="stale")
 
 
-def _check_completed_on(participant: Participant, day: date) -> None:
+def check_completed_on(participant: Participant, day: date) -> None:
     check_date(participant, day, "completed_on")
     for event, left_on in (("death", participant.died_on), ("withdrawal", participant.withdrawn_on)):
         if left_on and day > left_on:

@@ -7,7 +7,6 @@ release restores an old backup by building the old tables, filling them, and mig
 import hashlib
 from collections.abc import Iterable
 
-from django.core.management import CommandError
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
@@ -18,10 +17,6 @@ AUDIT_KEY = "audit-key"
 _LEFT_OUT = ("contenttypes.", "auth.", "sessions.")
 
 Migration = tuple[str, str]
-
-
-class BadArchive(CommandError):
-    """Its message is for the operator."""
 
 
 def applied_migrations() -> list[Migration]:

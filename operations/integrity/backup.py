@@ -13,6 +13,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.conf import settings
 from django.core.files.storage import default_storage
+from django.core.management import CommandError
 from django.db import models, transaction
 from django.utils import timezone
 
@@ -24,10 +25,10 @@ from operations.integrity.snapshot import read_snapshot
 def back_up(path: Path) -> dict[str, Any]:
     """Returns the manifest. The file appears only once it is whole, and only its owner can read it."""
     if path.exists():
-        raise archive.BadArchive(f"{path} already exists. Choose a new name for each backup.")
+        raise CommandError(f"{path} already exists. Choose a new name for each backup.")
     migrations = archive.applied_migrations()
     if not migrations:
-        raise archive.BadArchive("There is no installation here to back up. Check TRIALSITE_HOME and DATABASE_URL.")
+        raise CommandError("There is no installation here to back up. Check TRIALSITE_HOME and DATABASE_URL.")
     descriptor, partial = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
     try:
         with os.fdopen(descriptor, "wb") as file:

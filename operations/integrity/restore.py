@@ -11,7 +11,7 @@ from zipfile import BadZipFile, ZipFile
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
 from django.db.migrations.executor import MigrationExecutor
@@ -19,7 +19,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from audit import trail
 from operations.integrity import archive
-from operations.integrity.archive import BadArchive, Migration
+from operations.integrity.archive import Migration
 
 BATCH = 2000
 
@@ -35,7 +35,7 @@ def restore(path: Path) -> dict[str, Any]:
             _migrate_to(migrations)
             _load(backup, manifest, archive.tables_at(migrations), key)
     except (BadZipFile, zlib.error) as damage:
-        raise BadArchive(f"{path} is damaged, or is not a Trialsite backup: {damage}") from None
+        raise CommandError(f"{path} is damaged, or is not a Trialsite backup: {damage}") from None
     call_command("migrate", interactive=False, verbosity=0)
     with transaction.atomic():
         trail.append(
@@ -60,7 +60,7 @@ def _checked_manifest(backup: ZipFile) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError):
         raise BadZipFile("its manifest cannot be read") from None
     if version != archive.FORMAT or migrations - MigrationExecutor(connection).loader.graph.nodes.keys():
-        raise BadArchive("This backup was made by a later release of Trialsite. Upgrade, then restore it.")
+        raise CommandError("This backup was made by a later release of Trialsite. Upgrade, then restore it.")
     tables = [f"tables/{label}.jsonl" for label in manifest["rows"]]
     if absent := {*tables, *map(archive.file_entry, manifest["files"])} - set(backup.namelist()):
         raise BadZipFile(f"it lacks {', '.join(sorted(absent))}")
@@ -77,14 +77,14 @@ def _audit_key(backup: ZipFile, manifest: dict[str, Any]) -> str:
     source = (
         f"the text of `{archive.AUDIT_KEY}` inside the backup" if included else "its value where the backup was made"
     )
-    raise BadArchive(f"This backup's trail was written with another key. Set TRIALSITE_AUDIT_KEY to {source}.")
+    raise CommandError(f"This backup's trail was written with another key. Set TRIALSITE_AUDIT_KEY to {source}.")
 
 
 def _refuse_unless_empty() -> None:
     if migrations := archive.applied_migrations():
         in_use = [str(m._meta.verbose_name) for m in archive.tables_at(migrations) if m._base_manager.exists()]
         if in_use:
-            raise BadArchive(
+            raise CommandError(
                 f"This installation already holds data ({', '.join(in_use[:4])}), and restore never overwrites any. "
                 "Restore into an empty TRIALSITE_HOME or database."
             )
