@@ -21,6 +21,11 @@ def alerts_for(user: User, can: Can = Can.VIEW) -> QuerySet[Alert]:
     return Alert.objects.filter(scope(user, can, "participant__"))
 
 
+def with_context(alerts: QuerySet[Alert]) -> QuerySet[Alert]:
+    """With all that a list of them shows."""
+    return alerts.select_related("participant__study", "participant__site", "response__slot__visit", "acknowledged_by")
+
+
 def review(*, response: Response, actor: Actor) -> Alert | None:
     """Bring the response's open alert into line with its answers. Returns the alert if it has something new."""
     participant = response.slot.visit.participant

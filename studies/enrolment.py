@@ -1,24 +1,33 @@
-"""Enrolling a participant, then randomising or registering her."""
+"""Enrolling a participant, randomising or registering her, and correcting either."""
 
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date
+from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 
 from audit import trail
-from studies.access import Can, authorise
+from studies.access import Can, authorise, sees_arm
+from studies.guards import EXITS, check_not_after, require_revision
 from studies.models import Arm, FormSlot, Participant, Site, Study, User
-from studies.rules import begin_change, check_date
-from studies.visits import add_scheduled_visits
+from studies.rules import begin_change, check_date, require_reason
+from studies.visits import add_scheduled_visits, follow_origin
 
 OLDEST_AGE = 120
+LONGEST_NUMBER = 30
 
 
 def number_key(number: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", number).split()).casefold()
+    """Without case, spacing or the invisible characters that come with pasted text."""
+    visible = (c for c in unicodedata.normalize("NFKC", number) if c.isprintable() and not c.isspace())
+    return "".join(visible).casefold()
+
+
+def initials_key(initials: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", initials).replace(".", "").split()).upper()
 
 
 @transaction.atomic
@@ -42,17 +51,11 @@ def enrol(
     details = {
         "study": study,
         "site": site,
-        "screening_number": screening_number.strip(),
-        "screening_key": number_key(screening_number),
-        "initials": "".join(initials.replace(".", "").split()).upper(),
-        "year_of_birth": year_of_birth,
-        "sex": sex,
-        "subgroups": subgroups or {},
-        "consented_on": consented_on,
+        **_tidied(screening_number, initials, year_of_birth, sex, consented_on, subgroups),
     }
     check_details(Participant(**details))
     with refusing_duplicate("screening_number", screening_number):
-        participant = trail.create(Participant, actor=actor, action="enrolled", reason=reason, **details)  # type: ignore[arg-type]
+        participant = trail.create(Participant, actor=actor, action="enrolled", reason=reason, **details)
     add_scheduled_visits(participant)
     return participant
 
@@ -78,13 +81,8 @@ def start(
     # An import records a randomisation that has already happened, and its baseline forms follow in another file.
     if can is not Can.IMPORT and gate_outstanding(participant):
         raise ValidationError(f"The baseline forms must be complete before {study.start_event}.", code="gate")
-    if study.randomised and (arm is None or arm.study_id != study.pk):
-        raise ValidationError({"arm": "Choose one of the study's arms."})
-    if not study.randomised and arm is not None:
-        raise ValidationError({"arm": "This study is not randomised, so it has no arm to record."})
-    if not 0 < len(trial_number.strip()) <= 30:
-        raise ValidationError({"trial_number": "Enter a trial number of up to 30 characters."})
-    check_date(participant, started_on, "started_on")
+    _check_arm(study, arm)
+    _check_start(participant, started_on, trial_number)
     with refusing_duplicate("trial_number", trial_number):
         trail.update(
             participant,
@@ -100,6 +98,65 @@ def start(
     return participant
 
 
+@transaction.atomic
+def correct_details(
+    *,
+    by: User,
+    participant: Participant,
+    screening_number: str,
+    initials: str,
+    year_of_birth: int,
+    sex: str,
+    consented_on: date,
+    subgroups: dict[str, str],
+    reason: str,
+    revision: int,
+) -> Participant:
+    """The baseline visit follows a new date of consent."""
+    participant, actor = begin_change(by, participant)
+    require_revision(participant, revision)
+    reason = require_reason(reason)
+    details = _tidied(screening_number, initials, year_of_birth, sex, consented_on, subgroups)
+    check_details(Participant(study=participant.study, site=participant.site, **details))
+    check_not_after(participant, consented_on, "consented_on", ["started_on", *EXITS])
+    moved = consented_on - participant.consented_on
+    with refusing_duplicate("screening_number", screening_number):
+        _require_change(trail.update(participant, actor=actor, action="corrected", reason=reason, **details))
+    follow_origin(participant, actor, moved.days, baseline=True, reason=reason)
+    return participant
+
+
+@transaction.atomic
+def correct_start(
+    *, by: User, participant: Participant, started_on: date, trial_number: str, reason: str, revision: int
+) -> Participant:
+    """The later visits follow a new date."""
+    participant, actor = begin_change(by, participant)
+    require_revision(participant, revision)
+    moved = started_on - _require_started(participant)
+    reason = require_reason(reason)
+    _check_start(participant, started_on, trial_number)
+    values = {"started_on": started_on, "trial_number": trial_number.strip(), "trial_key": number_key(trial_number)}
+    with refusing_duplicate("trial_number", trial_number):
+        _require_change(trail.update(participant, actor=actor, action="corrected", reason=reason, **values))
+    follow_origin(participant, actor, moved.days, baseline=False, reason=reason)
+    return participant
+
+
+@transaction.atomic
+def correct_arm(*, by: User, participant: Participant, arm: Arm, reason: str, revision: int) -> Participant:
+    """A change of its own, so that the reason, which may name an arm, is on no entry that a blinded reader sees."""
+    participant, actor = begin_change(by, participant)
+    # Whether anything changed would tell a blinded user which arm is stored.
+    if not sees_arm(by, participant.study_id, participant.site_id):
+        raise PermissionDenied("Only someone who can see the arm can correct it.")
+    require_revision(participant, revision)
+    _require_started(participant)
+    _check_arm(participant.study, arm)
+    _require_change(trail.update(participant, actor=actor, action="corrected", reason=require_reason(reason), arm=arm))
+    return participant
+
+
 def gate_outstanding(participant: Participant) -> list[str]:
     """Ids of the instruments that still stand between her and randomisation."""
     completed = FormSlot.objects.filter(visit__participant=participant, state=FormSlot.State.COMPLETED)
@@ -108,6 +165,7 @@ def gate_outstanding(participant: Participant) -> list[str]:
 
 
 def check_details(participant: Participant) -> None:
+    _check_number("screening_number", participant.screening_number)
     participant.clean_fields(exclude=["study", "site", "arm", "screening_key", "trial_key"])
     check_date(participant, participant.consented_on, "consented_on")
     if not participant.initials.replace("-", "").isalpha():
@@ -118,6 +176,54 @@ def check_details(participant: Participant) -> None:
     for name, level in participant.subgroups.items():
         if level not in participant.study.subgroups.get(name, ()):
             raise ValidationError(f'"{level}" is not one of this study\'s choices for "{name}".')
+
+
+def _tidied(
+    screening_number: str,
+    initials: str,
+    year_of_birth: int,
+    sex: str,
+    consented_on: date,
+    subgroups: dict[str, str] | None,
+) -> dict[str, Any]:
+    return {
+        "screening_number": screening_number.strip(),
+        "screening_key": number_key(screening_number),
+        "initials": initials_key(initials),
+        "year_of_birth": year_of_birth,
+        "sex": sex,
+        "subgroups": subgroups or {},
+        "consented_on": consented_on,
+    }
+
+
+def _check_number(field: str, number: str) -> None:
+    if not number_key(number) or max(len(number.strip()), len(number_key(number))) > LONGEST_NUMBER:
+        raise ValidationError({field: f"Enter a {field.replace('_', ' ')} of up to {LONGEST_NUMBER} characters."})
+
+
+def _check_start(participant: Participant, started_on: date, trial_number: str) -> None:
+    _check_number("trial_number", trial_number)
+    check_date(participant, started_on, "started_on")
+    check_not_after(participant, started_on, "started_on", EXITS)
+
+
+def _check_arm(study: Study, arm: Arm | None) -> None:
+    if study.randomised and (arm is None or arm.study_id != study.pk):
+        raise ValidationError({"arm": "Choose one of the study's arms."})
+    if not study.randomised and arm is not None:
+        raise ValidationError({"arm": "This study is not randomised, so it has no arm to record."})
+
+
+def _require_started(participant: Participant) -> date:
+    if participant.started_on is None:
+        raise ValidationError(f"There is no {participant.study.start_event} to correct yet.")
+    return participant.started_on
+
+
+def _require_change(changes: list[trail.Change]) -> None:
+    if not changes:
+        raise ValidationError("Nothing was changed.", code="unchanged")
 
 
 @contextmanager

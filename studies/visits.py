@@ -11,9 +11,14 @@ State = FormSlot.State
 DERIVED_STATES = (State.EXPECTED, State.DIED, State.WITHDRAWN, State.TREATMENT_ENDED)
 
 
+def origin_of(participant: Participant, scheduled: ScheduledVisit | None) -> date | None:
+    """The day that a visit counts from, and cannot come before."""
+    return participant.consented_on if scheduled is None or scheduled.day is None else participant.started_on
+
+
 def visit_dates(participant: Participant, scheduled: ScheduledVisit, delay_days: int = 0) -> dict[str, date] | None:
     """None until the day that the visit counts from is known."""
-    origin = participant.consented_on if scheduled.day is None else participant.started_on
+    origin = origin_of(participant, scheduled)
     if origin is None:
         return None
     due_on = origin + timedelta((scheduled.day or 0) + delay_days)
@@ -59,3 +64,22 @@ def refresh_expectations(participant: Participant, actor: Actor) -> None:
     for slot in slots.select_related("visit__scheduled"):
         slot.visit.participant = participant
         trail.update(slot, actor=actor, action="expectation changed", state=expectation(participant, slot.visit))
+
+
+def follow_origin(participant: Participant, actor: Actor, days: int, *, baseline: bool, reason: str) -> None:
+    """Her date of consent (`baseline`) or of randomisation has moved, and so do the visits that count from it."""
+    if days:
+        for visit in participant.visits.filter(scheduled__isnull=False, scheduled__day__isnull=baseline):
+            trail.update(visit, actor=actor, action="moved", reason=reason, **shifted_dates(visit, days))
+        refresh_expectations(participant, actor)
+
+
+def shifted_dates(visit: Visit, days: int) -> dict[str, date]:
+    """From the visit's own dates, which an amended schedule may no longer give."""
+    due_on = visit.due_on + timedelta(days)
+    days_before = visit.scheduled.days_before if visit.scheduled else 0
+    return {
+        "due_on": due_on,
+        "opens_on": max(origin_of(visit.participant, visit.scheduled) or due_on, due_on - timedelta(days_before)),
+        "closes_on": visit.closes_on + timedelta(days),
+    }

@@ -1,0 +1,141 @@
+"""The nurse's short forms. They check shape only: the services hold the rules."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from questionnaires.instruments import get_instrument
+from studies.enrolment import LONGEST_NUMBER
+from studies.models import Arm, FormSlot, Participant, Site, Study
+from studies.pages import DateField
+
+
+def reason_field(label: str = "Reason for the change", *, required: bool = True) -> forms.CharField:
+    return forms.CharField(label=label, max_length=500, required=required, help_text="Kept in the audit trail.")
+
+
+def _number_field(label: str) -> forms.CharField:
+    return forms.CharField(label=label, max_length=LONGEST_NUMBER, widget=forms.TextInput({"autocomplete": "off"}))
+
+
+def _arm_field(study: Study) -> forms.ModelChoiceField:
+    return forms.ModelChoiceField(Arm.objects.filter(study=study), label="Arm", widget=forms.RadioSelect)
+
+
+def _forms_field(label: str, instruments: Iterable[str]) -> forms.MultipleChoiceField:
+    return forms.MultipleChoiceField(
+        label=label,
+        choices=[(id_, get_instrument(id_).short_title) for id_ in instruments],
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Choose at least one form.", "invalid_choice": "That form is no longer expected."},
+    )
+
+
+class DetailsForm(forms.Form):
+    screening_number = _number_field("Screening number")
+    initials = forms.CharField(max_length=15, widget=forms.TextInput({"autocomplete": "off"}))
+    year_of_birth = forms.IntegerField(label="Year of birth", help_text="Four digits, such as 1944.")
+    sex = forms.ChoiceField(choices=Participant.Sex.choices, widget=forms.RadioSelect)
+    consented_on = DateField(label="Date of consent")
+
+    def __init__(self, data: Any, study: Study, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self.subgroup_fields = {f"subgroup_{n}": name for n, name in enumerate(sorted(study.subgroups))}
+        for field, name in self.subgroup_fields.items():
+            self.fields[field] = forms.ChoiceField(
+                label=name,
+                choices=[*((level, level) for level in study.subgroups[name]), ("", "Not known")],
+                initial=initial.get("subgroups", {}).get(name, ""),
+                widget=forms.RadioSelect,
+                required=False,
+            )
+
+    def details(self) -> dict[str, Any]:
+        """As the services take them."""
+        data = self.cleaned_data
+        subgroups = {name: data[field] for field, name in self.subgroup_fields.items() if data[field]}
+        return {name: value for name, value in data.items() if name not in self.subgroup_fields} | {
+            "subgroups": subgroups
+        }
+
+
+class EnrolForm(DetailsForm):
+    def __init__(self, data: Any, study: Study, sites: QuerySet[Site]) -> None:
+        only_site = sites[0] if len(sites) == 1 else None
+        super().__init__(data, study, {"site": only_site, "consented_on": sites[0].today()})
+        widget = forms.HiddenInput if only_site else forms.RadioSelect
+        self.fields["site"] = forms.ModelChoiceField(sites, widget=widget)
+        self.order_fields(["site"])
+
+
+class StartForm(forms.Form):
+    started_on = DateField(help_text="The later visits are counted from this date.")
+    trial_number = _number_field("Trial number")
+
+    def __init__(self, data: Any, study: Study, initial: dict[str, Any], *, with_arm: bool) -> None:
+        super().__init__(data, initial=initial)
+        self.fields["started_on"].label = f"Date of {study.start_event}"
+        if with_arm:
+            self.fields["arm"] = _arm_field(study)
+
+
+class ArmForm(forms.Form):
+    def __init__(self, data: Any, participant: Participant) -> None:
+        super().__init__(data, initial={"arm": participant.arm})
+        self.fields["arm"] = _arm_field(participant.study)
+
+
+class ExitForm(forms.Form):
+    on = DateField()
+
+    def __init__(self, data: Any, label: str, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self.fields["on"].label = label
+
+
+class MissedForm(forms.Form):
+    because = forms.ChoiceField(label="Why?", choices=FormSlot.Reason.choices, widget=forms.RadioSelect)
+    note = reason_field("Note (needed for “Other”)", required=False)
+
+    def __init__(self, data: Any, instruments: list[str]) -> None:
+        super().__init__(data, initial={"instruments": instruments})
+        self.fields["instruments"] = _forms_field("Which forms were missed?", instruments)
+        self.order_fields(["instruments"])
+
+    def clean_note(self) -> str:
+        note: str = self.cleaned_data["note"]
+        if self.cleaned_data.get("because") == FormSlot.Reason.OTHER and not note:
+            raise forms.ValidationError("Say what the other reason was.")
+        return note
+
+
+class MoveForm(forms.Form):
+    due_on = DateField(label="New date")
+    later_too = forms.BooleanField(label="Move the later visits by the same number of days", required=False)
+
+
+class UnscheduledForm(forms.Form):
+    due_on = DateField(label="Date of the visit")
+    reason = reason_field("Reason for the visit")
+
+    def __init__(self, data: Any, instruments: list[str], initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        self.fields["instruments"] = _forms_field("Forms to complete", instruments)
+        self.order_fields(["due_on", "instruments"])
+
+
+class ReasonForm(forms.Form):
+    reason = reason_field("Reason")
+
+
+class AcknowledgeForm(forms.Form):
+    note = forms.CharField(
+        label="What was done about it?",
+        max_length=1000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="Do not name the treatment arm: blinded staff can read this.",
+        error_messages={"required": "Say what was done about it."},
+    )
+    fingerprint = forms.CharField(widget=forms.HiddenInput)

@@ -1,0 +1,147 @@
+"""All that the participant's page and the printed summary show, read in a fixed number of queries."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from uuid import UUID
+
+from django.utils.formats import date_format
+
+from clinic.models import Alert
+from clinic.otu.outcome import Outcome, outcome_of
+from clinic.presenters import heat_maps
+from clinic.presenters.heat_maps import Cell, HeatMap
+from clinic.presenters.scores import ScoreGroup, score_groups
+from clinic.presenters.timeline import VisitRow, visit_rows
+from clinic.review.models import Query
+from questionnaires.models import Response
+from studies import enrolment
+from studies.models import Participant
+
+
+@dataclass(frozen=True)
+class ParticipantRecord:
+    participant: Participant
+
+    @cached_property
+    def visits(self) -> list[VisitRow]:
+        responses = Response.objects.filter(slot__visit__participant=self.participant).order_by("started_at")
+        visits = list(self.participant.visits.select_related("scheduled"))
+        return visit_rows(visits, responses.select_related("wording").defer("wording__texts", "wording__interface"))
+
+    @cached_property
+    def unfolded(self) -> set[UUID]:
+        """The visits to show in full: those with work to do, or else the last one attended and the next."""
+        rows = [row for row in self.visits if row.needs_attention]
+        if not rows:
+            rows = [row for row in self.visits if row.completed][-1:] + [r for r in self.visits if r.outstanding][:1]
+        return {row.visit.pk for row in rows}
+
+    @property
+    def next_visit(self) -> VisitRow | None:
+        return next((row for row in self.visits if row.outstanding and row.visit.due_on > row.today), None)
+
+    @cached_property
+    def submitted(self) -> list[Response]:
+        """Oldest first."""
+        current = (form.response for row in self.visits for form in row.forms if form.response)
+        submitted = (response for response in current if response.status == Response.Status.SUBMITTED)
+        return sorted(submitted, key=lambda response: response.completed_on or date.min)
+
+    @cached_property
+    def score_groups(self) -> list[ScoreGroup]:
+        return score_groups(self.submitted)
+
+    @cached_property
+    def proctcae(self) -> HeatMap | None:
+        return heat_maps.proctcae_map(self.submitted)
+
+    @cached_property
+    def proctcae_wordings(self) -> list[str]:
+        built_in = "the built-in questions, which are not NCI’s validated wording"
+        responses = self.proctcae.responses if self.proctcae else []
+        return list(dict.fromkeys(str(response.wording or built_in) for response in responses))
+
+    @cached_property
+    def most(self) -> HeatMap | None:
+        return heat_maps.most_map(self.submitted)
+
+    @cached_property
+    def most_symptoms(self) -> list[tuple[str, Cell]]:
+        return heat_maps.troubling_now(self.most) if self.most else []
+
+    @cached_property
+    def written_in(self) -> list[tuple[Response, list[str]]]:
+        latest = {r.instrument: r for r in self.submitted if r.instrument.startswith(("msas", "pro-ctcae"))}
+        return [(response, found) for response in latest.values() if (found := heat_maps.written_in(response))]
+
+    @cached_property
+    def outcome(self) -> Outcome | None:
+        return outcome_of(self.participant)
+
+    @cached_property
+    def _alerts(self) -> list[Alert]:
+        return list(self.participant.alerts.select_related("response__slot__visit", "acknowledged_by"))
+
+    @cached_property
+    def open_alerts(self) -> list[Alert]:
+        return [alert for alert in self._alerts if alert.status == Alert.Status.OPEN]
+
+    @cached_property
+    def acknowledged_alerts(self) -> list[Alert]:
+        return [alert for alert in self._alerts if alert.status == Alert.Status.ACKNOWLEDGED]
+
+    @property
+    def current_alerts(self) -> list[Alert]:
+        """Those still open, then those acknowledged on her latest forms."""
+        latest = {response.instrument: response.pk for response in self.submitted}.values()
+        return self.open_alerts + [alert for alert in self.acknowledged_alerts if alert.response_id in latest]
+
+    @cached_property
+    def queried(self) -> Counter[UUID | None]:
+        """How many queries are not yet closed, by response."""
+        queries = Query.objects.filter(participant=self.participant).exclude(status=Query.Status.CLOSED)
+        return Counter(queries.values_list("response_id", flat=True))
+
+    @cached_property
+    def queried_visits(self) -> set[UUID]:
+        return {response.slot.visit_id for response in self.submitted if response.pk in self.queried}
+
+    @property
+    def awaits_start(self) -> bool:
+        return not (self.participant.started_on or self.participant.withdrawn_on or self.participant.died_on)
+
+    @cached_property
+    def gate_outstanding(self) -> list[str]:
+        return enrolment.gate_outstanding(self.participant)
+
+    @cached_property
+    def date_problems(self) -> list[str]:
+        """A death or a randomisation is recorded whatever the forms say, and the disagreement is shown."""
+        her, study = self.participant, self.participant.study
+        dated = [(response, response.completed_on) for response in self.submitted if response.completed_on]
+        of_gate = [(r, on) for r, on in dated if r.instrument in study.gate_instruments and _at_baseline(r)]
+        checks = [
+            ("before consent", her.consented_on, [r for r, on in dated if on < her.consented_on]),
+            *(
+                (f"after {event}", day, [response for response, on in among if on > day])
+                for event, day, among in [
+                    (study.start_event, her.started_on, of_gate),
+                    ("withdrawal", her.withdrawn_on, dated),
+                    ("death", her.died_on, dated),
+                ]
+                if day
+            ),
+        ]
+        return [
+            f"Forms at {', '.join(dict.fromkeys(r.slot.visit.name for r in found))} are dated {when} "
+            f"on {date_format(day, 'j M Y')}."
+            for when, day, found in checks
+            if found
+        ]
+
+
+def _at_baseline(response: Response) -> bool:
+    scheduled = response.slot.visit.scheduled
+    return scheduled is not None and scheduled.day is None

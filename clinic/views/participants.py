@@ -1,0 +1,72 @@
+"""Finding a participant, her page, and her printed summary."""
+
+from uuid import UUID
+
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from clinic.presenters.record import ParticipantRecord
+from studies.access import Can, may, participants_for, studies_for
+from studies.enrolment import initials_key, number_key
+from studies.models import Participant, Study
+from studies.pages import StaffRequest
+
+PAGE_SIZE = 50
+# As much as one printed page has room for.
+PRINTED_VISITS, PRINTED_SYMPTOMS, PRINTED_ALERTS = 6, 16, 3
+
+
+def participant_list(request: StaffRequest) -> HttpResponse:
+    studies = list(studies_for(request.user))
+    chosen = next((study for study in studies if request.GET.get("study") in (str(study.pk), study.code)), None)
+    found = participants_for(request.user).order_by("-consented_on", "screening_key", "pk")
+    if chosen:
+        found = found.filter(study=chosen)
+    search = "".join(filter(str.isprintable, request.GET.get("q", "")[:100])).strip()
+    if key := number_key(search):
+        found = found.filter(
+            Q(screening_key__contains=key) | Q(trial_key__contains=key) | Q(initials=initials_key(search))
+        )
+    live = (study for study in ([chosen] if chosen else studies) if study.status == Study.Status.LIVE)
+    context = {
+        "title": "Participants",
+        "page": Paginator(found, PAGE_SIZE).get_page(request.GET.get("page")),
+        "studies": studies,
+        "chosen": chosen,
+        "search": search,
+        "enrolling": [study for study in live if may(request.user, Can.ENTER, study.pk)],
+    }
+    return render(request, "clinic/participants.html", context)
+
+
+def _participant(request: StaffRequest, participant_id: UUID) -> Participant:
+    return get_object_or_404(participants_for(request.user), pk=participant_id)
+
+
+def participant_page(request: StaffRequest, participant_id: UUID) -> HttpResponse:
+    participant = _participant(request, participant_id)
+    live = participant.study.status == Study.Status.LIVE
+    context = {
+        "title": participant.number,
+        "participant": participant,
+        "record": ParticipantRecord(participant),
+        "editable": live and may(request.user, Can.ENTER, participant.study_id, participant.site_id),
+    }
+    return render(request, "clinic/participant.html", context)
+
+
+def summary(request: StaffRequest, participant_id: UUID) -> HttpResponse:
+    """Without the arm, whoever prints it: paper travels."""
+    participant = _participant(request, participant_id)
+    record = ParticipantRecord(participant)
+    context = {
+        "title": f"Summary for {participant.number}",
+        "participant": participant,
+        "record": record,
+        "heat_map": record.proctcae and record.proctcae.last(PRINTED_VISITS).worst(PRINTED_SYMPTOMS),
+        "alerts": record.current_alerts[:PRINTED_ALERTS],
+        "more_alerts": len(record.current_alerts[PRINTED_ALERTS:]),
+    }
+    return render(request, "clinic/summary.html", context)

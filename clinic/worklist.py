@@ -1,0 +1,87 @@
+"""What needs doing today, at every site where a user enters data, by each site's own date."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import date, timedelta
+from uuid import UUID
+
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
+
+from clinic.models import Alert
+from clinic.otu.outcome import LAST_DAY, Outcome, outcomes
+from questionnaires.models import Response
+from studies.access import Can, sites_for
+from studies.models import FormSlot, Participant, Study, User, Visit
+
+DAYS_AHEAD = 7
+OTU_DAYS_AHEAD = 14
+
+
+class Worklist:
+    """A visit is in one list only."""
+
+    def __init__(self, user: User) -> None:
+        self.sites = list(sites_for(user, Can.ENTER).filter(study__status=Study.Status.LIVE))
+        self.studies = sorted({site.study for site in self.sites}, key=lambda study: study.name)
+        self.sites_by_date: dict[date, list[UUID]] = defaultdict(list)
+        for site in self.sites:
+            self.sites_by_date[site.today()].append(site.pk)
+
+    def alerts(self) -> QuerySet[Alert]:
+        return Alert.objects.filter(status=Alert.Status.OPEN, participant__site__in=self.sites)
+
+    def in_progress(self) -> QuerySet[Visit]:
+        visits = Visit.objects.filter(pk__in=_visits_with_drafts(), participant__site__in=self.sites)
+        return visits.order_by("-due_on", "pk")
+
+    def due(self) -> QuerySet[Visit]:
+        """Those due this very day come first, then those whose windows close soonest."""
+        visits = self._not_started(lambda today: Q(opens_on__lte=today, closes_on__gte=today))
+        due_today = self._by_site_date("participant__", lambda today: Q(due_on=today))
+        return visits.order_by(Case(When(due_today, then=0), default=1), "closes_on", "pk")
+
+    def overdue(self) -> QuerySet[Visit]:
+        """The most recent first, as those can still be mended."""
+        return self._not_started(lambda today: Q(closes_on__lt=today)).order_by("-closes_on", "pk")
+
+    def upcoming(self) -> QuerySet[Visit]:
+        visits = self._not_started(lambda today: Q(opens_on__gt=today, opens_on__lte=today + timedelta(DAYS_AHEAD)))
+        return visits.order_by("opens_on", "pk")
+
+    def ready_to_start(self) -> QuerySet[Participant]:
+        """Enrolled, through the study's gate, and not yet randomised or registered."""
+        through_gate = Q(pk__in=[])
+        completed = FormSlot.objects.filter(visit__participant=OuterRef("pk"), state=FormSlot.State.COMPLETED)
+        for study in self.studies:
+            gate = (Exists(completed.filter(instrument=instrument)) for instrument in study.gate_instruments)
+            through_gate |= Q(*gate, study=study)
+        waiting = Participant.objects.filter(site__in=self.sites, started_on=None, withdrawn_on=None, died_on=None)
+        return waiting.filter(through_gate).select_related("study", "site").order_by("-consented_on", "screening_key")
+
+    def otu_closing(self) -> list[Outcome]:
+        """Still pending in the last days of the window."""
+        closing = self._by_site_date(
+            "",
+            lambda today: Q(
+                started_on__range=(today - timedelta(LAST_DAY), today - timedelta(LAST_DAY - OTU_DAYS_AHEAD))
+            ),
+        )
+        participants = Participant.objects.filter(closing, withdrawn_on=None).select_related("study", "site")
+        found = outcomes(participants.order_by("started_on", "screening_key"))
+        return [outcome for outcome in found if outcome.explanation.result == "pending"]
+
+    def _not_started(self, when: Callable[[date], Q]) -> QuerySet[Visit]:
+        expected = FormSlot.objects.filter(visit=OuterRef("pk"), state=FormSlot.State.EXPECTED)
+        visits = Visit.objects.filter(self._by_site_date("participant__", when), Exists(expected))
+        return visits.exclude(pk__in=_visits_with_drafts())
+
+    def _by_site_date(self, prefix: str, when: Callable[[date], Q]) -> Q:
+        condition = Q(pk__in=[])
+        for today, sites in self.sites_by_date.items():
+            condition |= Q(**{f"{prefix}site__in": sites}) & when(today)
+        return condition
+
+
+def _visits_with_drafts() -> QuerySet:
+    drafts = Response.objects.filter(status=Response.Status.DRAFT, slot__state=FormSlot.State.EXPECTED)
+    return drafts.values("slot__visit_id")
