@@ -1,10 +1,18 @@
 """What the clinic does when a response is submitted, corrected or voided."""
 
+from django.utils import timezone
+
 from audit.trail import Actor
 from clinic import alerts
+from clinic.tasks import send_alert_emails
 from questionnaires.models import Response
+from studies.background import queue_on_commit
 
 
 def response_changed(*, response: Response, actor: Actor) -> None:
     """Named by TRIALSITE_RESPONSE_HOOK, and called inside the change's transaction."""
-    alerts.review(response=response, actor=actor)
+    alert = alerts.review(response=response, actor=actor)
+    if alert and response.slot.visit.participant.study.alert_by_email:
+        alert.email_due_at = timezone.now()
+        alert.save(update_fields=["email_due_at"])
+        queue_on_commit(send_alert_emails)
