@@ -13,17 +13,13 @@ def proportion(count: int, total: int) -> float | None:
     return count / total if total else None
 
 
-def chi_squared(counts: ArrayLike) -> tuple[float | None, float | None]:
-    """Pearson's test with no continuity correction: its p-value, and the smallest expected count to judge it by.
-
-    Empty rows and columns are left out.
-    """
+def chi_squared(counts: ArrayLike) -> float | None:
+    """The p-value of Pearson's test, with no continuity correction. Empty rows and columns are left out."""
     table = np.atleast_2d(np.asarray(counts, dtype=np.int64))
     table = table[table.any(axis=1)][:, table.any(axis=0)]
     if min(table.shape) < 2:
-        return None, None
-    result = stats.chi2_contingency(table, correction=False)
-    return float(result.pvalue), float(result.expected_freq.min())
+        return None
+    return float(stats.chi2_contingency(table, correction=False).pvalue)
 
 
 def fisher_exact(events_first: int, n_first: int, events_second: int, n_second: int) -> float | None:

@@ -77,7 +77,7 @@ def test_kruskal_wallis_by_hand():
 
 
 def test_chi_squared_matches_the_proae_vignette():
-    assert st.chi_squared([[45, 0, 25], [34, 0, 36], [0, 0, 0]]) == approx((0.0608, 30.5), abs=5e-5)
+    assert st.chi_squared([[45, 0, 25], [34, 0, 36], [0, 0, 0]]) == approx(0.0608, abs=5e-5)
 
 
 def test_risk_difference_on_fishers_tea_tasting():
@@ -104,6 +104,7 @@ def test_too_little_data_or_no_variance_gives_none(values):
 
 def test_degenerate_counts_give_none():
     assert st.proportion(0, 0) is None
-    assert st.chi_squared([[5, 0], [7, 0]]) == st.chi_squared([]) == (None, None)
+    assert st.chi_squared([[5, 0], [7, 0]]) is None
+    assert st.chi_squared([]) is None
     assert st.risk_difference(0, 0, 1, 4) == Estimate()
     assert st.risk_difference(0, 5, 0, 4) == Estimate(0, None, None, 1)

@@ -1,0 +1,103 @@
+from questionnaires.instruments.proctcae import TERMS, Term
+from reports.analysis.cohort import POOLED
+from reports.analysis.toxicity import FORM
+from reports.pdf import formats as f
+from reports.pdf.charts import bars
+from reports.pdf.charts.canvas import SHADES
+from reports.pdf.document import Document, Heading, Line
+from reports.pdf.formats import Record
+from reports.pdf.results import Results, arm_name
+
+ADJUSTED = "baseline_adjusted"
+MEASURES = {
+    ADJUSTED: "baseline-adjusted scores",
+    "max_post_baseline": "maximum scores after baseline",
+    "max": "maximum scores, baseline included",
+}
+THRESHOLDS = {"any": "Score above 0", "high": "Score of 3 or more"}
+COLOURS = (SHADES[4], SHADES[2], SHADES[1], SHADES[0])
+LEGEND = bars.legend(("Grade 3", "Grade 2", "Grade 1", "Grade 0"), COLOURS)
+MAX_PANELS = 24
+# With more terms than this, only the baseline-adjusted table lists items as well as composites.
+FEW_TERMS = 4
+
+
+def write(document: Document, results: Results) -> None:
+    if FORM not in results.cohort.forms:
+        return
+    document.add("section", "PRO-CTCAE: side effects as patients report them")
+    document.add("text", results.method("toxicity"))
+    asked = set(results.distinct("toxicity", "variable"))
+    terms = [term for term in TERMS.values() if asked.intersection(term.item_codes)]
+    for measure, name in MEASURES.items():
+        with_items = measure == ADJUSTED or len(terms) <= FEW_TERMS
+        rows = [row for term in terms for row in _term(results, measure, term, with_items)]
+        document.table(f"Patients by their {name}", _header(results), rows, _note(results, with_items))
+    _by_visit(document, results)
+
+
+def terms_by_burden(results: Results) -> list[Record]:
+    """The pooled baseline-adjusted composites, with the most often severe first."""
+    rows = [row for row in results.rows("toxicity", measure=ADJUSTED, arm=POOLED) if row["variable"].endswith("_COMP")]
+    return sorted(rows, key=lambda row: (-row["n_high"] / (row["n"] or 1), -row["n_any"] / (row["n"] or 1)))
+
+
+def _letter(results: Results, arm: str) -> str:
+    """Arms head up to a dozen narrow columns here, so they go by letter."""
+    return chr(ord("A") + results.arms.index(arm)) if results.comparisons else arm_name(arm)
+
+
+def _header(results: Results) -> list[Heading]:
+    header: list[Heading] = ["", *(("n", _letter(results, arm)) for arm in results.arms)]
+    for name in THRESHOLDS.values():
+        header += [(name, _letter(results, arm)) for arm in results.arms]
+        for arm, versus in results.comparisons:
+            header += [(name, f"{_letter(results, arm)} − {_letter(results, versus)} (95% CI)"), (name, "P")]
+    return header
+
+
+def _note(results: Results, with_items: bool) -> str:
+    note = "" if with_items else "Composite grades, and yes/no items. "
+    if results.comparisons:
+        note += "; ".join(f"{_letter(results, arm)}: {arm}" for arm in results.arms)
+        note += ". Risk differences are in percentage points, with Wald intervals and Fisher's exact test."
+    return note
+
+
+def _term(results: Results, measure: str, term: Term, with_items: bool) -> list[Line]:
+    codes = [code for code in (*term.item_codes, term.composite) if results.rows("toxicity", variable=code)]
+    if not with_items:
+        return [[term.name, *_cells(results, measure, codes[-1])]]
+    names = [results.labels[code].rpartition("(")[2].rstrip(")").capitalize() for code in codes]
+    names[-1] = {term.composite: "Composite"}.get(codes[-1], names[-1] if term.composite else "Present")
+    return [term.name, *([name, *_cells(results, measure, code)] for name, code in zip(names, codes, strict=True))]
+
+
+def _cells(results: Results, measure: str, code: str) -> list[str]:
+    arms = [results.row("toxicity", measure=measure, variable=code, arm=arm) for arm in results.arms]
+    cells = [f.whole(row["n"]) for row in arms]
+    for threshold in THRESHOLDS:
+        found = [f.count_of(row[f"n_{threshold}"], row["n"]) for row in arms]
+        for arm, versus in results.comparisons:
+            where = {"measure": measure, "variable": code, "threshold": threshold, "arm": arm, "versus": versus}
+            row = results.row("toxicity_between_arms", **where)
+            found += [f.estimate(row, "difference", 0, times=100), f.p_value(row["p"])]
+        cells += [""] * len(found) if arms[0][f"n_{threshold}"] is None else found
+    return cells
+
+
+def _by_visit(document: Document, results: Results) -> None:
+    composites = [row["variable"] for row in terms_by_burden(results)]
+    visits = results.cohort.forms[FORM].visits
+    if not composites or not visits:
+        return
+    shown = composites[: max(MAX_PANELS // len(results.arms), 1)]
+    panels = []
+    for code in shown:
+        for arm in results.arms:
+            rows = results.rows("toxicity_by_visit", variable=code, arm=arm)
+            counts = [[row[f"n_{grade}"] for grade in (3, 2, 1, 0)] for row in rows]
+            panels.append(bars.Stacks(results.labels[code], arm_name(arm), counts))
+    images, key = bars.by_visit(panels, visits, COLOURS, len(results.arms))
+    note = f"The {len(shown)} of {len(composites)} symptoms that most often rose to grade 3. " * (shown != composites)
+    document.figure("Composite grades at each visit, % of patients", images, LEGEND, note + key)

@@ -1,0 +1,89 @@
+// The house style. `data` is the payload given to reports.pdf.render; its strings are shown as they are.
+#let data = json(bytes(sys.inputs.data))
+
+#let ink = rgb("#1c2733")
+#let accent = rgb("#12436d")
+#let muted = rgb("#55626f")
+#let rule = rgb("#c9d1d9")
+#let wash = rgb("#eef3f7")
+
+// Use as `#show: house.with(title: ..., footer: ...)`.
+#let house(title: "", footer: "", body) = {
+  set document(title: title)
+  set text(font: ("Source Sans Pro", "DejaVu Sans"), size: 9.5pt, fill: ink, lang: "en", region: "gb")
+  set par(leading: 0.55em, spacing: 0.9em)
+  set page(
+    paper: "a4",
+    margin: (x: 18mm, top: 18mm, bottom: 20mm),
+    footer: context {
+      set text(size: 7.5pt, fill: muted)
+      grid(
+        columns: (1fr, auto),
+        column-gutter: 2em,
+        inset: (top: 5pt),
+        stroke: (top: 0.4pt + rule),
+        footer, [Page #counter(page).display() of #counter(page).final().first()],
+      )
+    },
+  )
+  show heading: set text(fill: accent, weight: "semibold")
+  show heading.where(level: 1): set text(size: 15pt)
+  show heading.where(level: 1): set block(above: 24pt, below: 10pt)
+  show heading.where(level: 2): set text(size: 11.5pt)
+  show heading.where(level: 2): set block(above: 16pt, below: 8pt)
+  set strong(delta: 200)
+  // Lets a long unbroken name wrap, where it would otherwise run over its neighbour.
+  show regex("\\S{24,}"): word => word.text.clusters().chunks(8).map(part => box(part.join())).join()
+  body
+}
+
+#let title-block(kicker, title, subtitle) = block(below: 14pt, {
+  set par(spacing: 10pt)
+  par(text(size: 9pt, weight: "semibold", tracking: 0.08em, fill: muted, upper(kicker)))
+  par(leading: 0.4em, text(size: if title.len() > 70 { 16pt } else { 23pt }, weight: "semibold", fill: accent, title))
+  par(text(size: 10pt, fill: muted, subtitle))
+})
+
+#let notice(body) = block(width: 100%, fill: wash, stroke: (left: 2pt + accent), inset: (x: 9pt, y: 7pt), body)
+
+#let note(body) = block(above: 6pt, text(size: 7.5pt, fill: muted, body))
+
+// Pairs of a name and its value.
+#let facts(pairs) = table(
+  columns: (34mm, 1fr),
+  inset: (x: 0pt, y: 4pt),
+  stroke: (bottom: 0.4pt + rule),
+  ..pairs.map(((name, value)) => (strong(name), value)).flatten(),
+)
+
+// A row is an array of cells, or one string that heads the rows under it. `spans` are (text, columns) above the header.
+// The first `labels` columns hold words and the rest hold numbers.
+#let data-table(header, rows, spans: (), labels: 1, columns: auto) = {
+  set text(size: 8pt)
+  set par(leading: 0.4em)
+  let count = header.len()
+  let grouped = rows.any(row => type(row) == str)
+  let span((name, width)) = table.cell(colspan: width, align: center + bottom, inset: (bottom: 0pt), if name != "" {
+    block(width: 100%, inset: (bottom: 3pt), stroke: (bottom: 0.4pt + muted), strong(name))
+  })
+  let row(cells) = if type(cells) == str {
+    // As a subheader it is never left alone at the foot of a page.
+    table.header(level: 2, table.cell(colspan: count, fill: wash, align: left, strong(cells)))
+  } else {
+    (if grouped { pad(left: 6pt, cells.first()) } else { cells.first() }, ..cells.slice(1))
+  }
+  table(
+    columns: if columns == auto { (1fr,) + (auto,) * (count - 1) } else { columns },
+    align: (x, _) => if x < labels { left } else { right },
+    inset: (x: 3.5pt, y: 3.1pt),
+    stroke: (_, y) => if spans == () or y > 1 { (top: 0.25pt + rule) },
+    table.header(
+      table.hline(stroke: 0.8pt + accent),
+      ..spans.map(span),
+      ..header.map(name => table.cell(align: bottom, strong(name))),
+      table.hline(stroke: 0.5pt + accent),
+    ),
+    ..rows.map(row).flatten(),
+    table.hline(stroke: 0.8pt + accent),
+  )
+}

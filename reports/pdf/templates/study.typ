@@ -1,0 +1,71 @@
+// The study report. reports/pdf/document.py makes the blocks.
+#import "house.typ": *
+#show: house.with(title: data.title, footer: data.footer)
+
+#let caption(part) = block(sticky: true, below: 6pt)[#text(fill: accent, strong(part.number))#h(0.6em)#strong(part.title)]
+
+#let legend(entries) = block(sticky: true, below: 4pt, text(size: 8pt, for (mark, colour, name) in entries {
+  let key = if mark == "" {
+    box(width: 8pt, height: 7pt, baseline: 1pt, fill: rgb(colour), stroke: 0.3pt + muted)
+  } else {
+    text(font: "DejaVu Sans", size: 7pt, fill: rgb(colour), mark)
+  }
+  [#box[#key #name]#h(1.2em) ]
+}))
+
+// A short table or figure stays on one page; a long one may break, but keeps its note.
+#let exhibit(part, body) = block(above: 14pt, below: 14pt, width: 100%, breakable: part.long, {
+  caption(part)
+  body
+  if part.note != "" { note(part.note) }
+})
+
+#let tiles(pairs) = grid(
+  columns: (1fr,) * pairs.len(),
+  column-gutter: 6pt,
+  fill: wash,
+  inset: 9pt,
+  ..pairs.map(((value, name)) => stack(
+    spacing: 6pt,
+    text(size: 18pt, weight: "semibold", fill: accent, value),
+    text(size: 8.5pt, fill: muted, name),
+  )),
+)
+
+#title-block("Study report", data.title, data.subtitle)
+
+#for part in data.blocks {
+  if part.kind == "section" {
+    heading(numbering: "1", part.text)
+  } else if part.kind == "heading" {
+    heading(level: 2, outlined: false, part.text)
+  } else if part.kind == "text" {
+    block(sticky: true, par(part.text))
+  } else if part.kind == "notice" {
+    notice(part.text)
+  } else if part.kind == "tiles" {
+    tiles(part.pairs)
+  } else if part.kind == "findings" {
+    list(spacing: 7pt, marker: text(fill: accent)[•], ..part.pairs.map(((name, words)) => [#strong(name). #words]))
+  } else if part.kind == "facts" {
+    text(size: 8.5pt, facts(part.pairs))
+  } else if part.kind == "contents" {
+    heading(level: 2, outlined: false)[Contents]
+    outline(title: none)
+    pagebreak(weak: true)
+  } else if part.kind == "table" {
+    exhibit(part, for piece in part.pieces {
+      let widths = piece.widths.map(width => width * 1fr)
+      block(below: 8pt, data-table(piece.header, piece.rows, spans: piece.spans, labels: part.labels, columns: widths))
+    })
+  } else if part.kind == "figure" {
+    exhibit(part, {
+      if part.legend != () { legend(part.legend) }
+      for (index, name) in part.images.enumerate(start: 1) {
+        block(spacing: 2pt, sticky: index == part.images.len(), image(name, width: 100%, alt: part.title))
+      }
+    })
+  } else {
+    panic("No such block: " + part.kind)
+  }
+}
