@@ -1,0 +1,151 @@
+"""The exports' columns, described once for the codebook and for every format that carries labels."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from django.utils.text import slugify
+
+from clinic.otu.models import AdverseEvent, Assessment
+from questionnaires.instruments.definition import Item, Score, Value
+from questionnaires.models import Response
+from studies.models import Participant
+
+_LONGEST_STATA_NAME = 32
+_YES_NO: Mapping[Value, str] = {0: "No", 1: "Yes"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str
+    values: Mapping[Value, str] = field(default_factory=dict)
+    role: Literal["detail", "item", "score"] = "detail"
+    note: str = ""  # an item's question, or a score's rule
+    unit: str = ""
+    range: tuple[float, float] | None = None
+    higher_is: str | None = None
+
+
+def item_column(item: Item) -> Column:
+    anchors = {numeral: anchor.label for anchor in item.anchors for numeral in anchor.values}
+    values = {option.value: anchors.get(option.value, option.label) for option in item.options}  # type: ignore[arg-type]
+    question = " ".join(filter(None, [item.number, item.text, item.rating_text]))
+    in_order = dict(sorted(values.items(), key=lambda pair: (isinstance(pair[0], str), pair[0])))
+    return Column(item.code, item.label, in_order, "item", question, item.unit, item.possible)
+
+
+def score_column(score: Score) -> Column:
+    return Column(score.code, score.label, role="score", note=score.rule, range=score.range, higher_is=score.higher_is)
+
+
+def subgroup_columns(names: Iterable[str]) -> dict[str, str]:
+    """Column -> the subgroup's name. The columns are distinct, and legal in SPSS and Stata."""
+    columns: dict[str, str] = {}
+    for name in sorted(names):
+        stem = "subgroup_" + (re.sub(r"[-_]+", "_", slugify(name)) or "1")
+        column, copy = stem[:_LONGEST_STATA_NAME].rstrip("_"), 1
+        while column in columns:
+            copy += 1
+            column = f"{stem[: _LONGEST_STATA_NAME - 3]}_{copy}"
+        columns[column] = name
+    return columns
+
+
+def _choices(pairs: Iterable[tuple[str, object]]) -> dict[Value, str]:
+    return {value: str(label) for value, label in pairs}
+
+
+WHO = (
+    Column("participant", "Screening number"),
+    Column("trial_number", "Trial number, from randomisation or registration"),
+    Column("site", "Site"),
+    Column("arm", "Arm"),
+)
+VISIT = (
+    Column("visit", "Visit"),
+    Column("visit_number", "Place in the schedule, from 1; unscheduled visits are 2.01, 2.02 and so on"),
+)
+INSTRUMENT = Column("instrument", "Instrument id")
+COMPLETED_ON = Column("completed_on", "Date completed, at the site")
+MODE = Column("mode", "How it was completed", _choices(Response.Mode.choices))
+LANGUAGE = Column("language", "Language shown")
+RESPONSE = (
+    COMPLETED_ON,
+    Column("day", "Days from randomisation or registration"),
+    MODE,
+    LANGUAGE,
+    Column("wording", "Wording pack shown; blank for the built-in wording"),
+    Column("entered_by", "Staff member who entered it; blank for the patient"),
+    Column("instrument_version", "Version of the instrument"),
+    Column("rules_version", "Version of the scoring rules"),
+    Column("started_at", "When it was started (UTC)"),
+    Column("submitted_at", "When it was submitted (UTC)"),
+)
+PARTICIPANT = (
+    Column("year_of_birth", "Year of birth"),
+    Column("age", "Year of consent minus year of birth"),
+    Column("sex", "Sex", _choices(Participant.Sex.choices)),
+    Column("consented_on", "Date of consent"),
+    Column("started_on", "Date of randomisation or registration"),
+    Column("treatment_ended_on", "Date treatment ended"),
+    Column("withdrawn_on", "Date of withdrawal"),
+    Column("died_on", "Date of death"),
+    Column(
+        "status",
+        "Status",
+        {"on_study": "On study", "treatment_ended": "Treatment ended", "withdrawn": "Withdrawn", "died": "Died"},
+    ),
+)
+FORM_STATUS = (
+    INSTRUMENT,
+    Column("due_on", "Date due"),
+    Column(
+        "state",
+        "What became of the form",
+        {
+            "completed": "Completed",
+            "declined": "Declined",
+            "missed": "Missed",
+            "outstanding": "Due, and not yet completed",
+            "died": "Not expected: died",
+            "withdrawn": "Not expected: withdrawn",
+            "treatment_ended": "Not expected: treatment ended",
+        },
+    ),
+    Column("reason", "Why it was declined or missed"),
+)
+OTU_ASSESSMENT = (
+    Column("assessed_on", "Date of the clinician's assessment"),
+    Column("out_of_window", "Assessed outside days 70-98", _YES_NO),
+    Column("radiological_response", "RECIST response", _choices(Assessment.Response.choices)),
+    Column("log_complete_to", "Date up to which the adverse-event log is confirmed complete"),
+)
+ADVERSE_EVENT = (
+    Column("began_on", "Date the event began"),
+    Column("term", "Event"),
+    Column("grade", "CTCAE grade", range=(1, 5)),
+    Column("haematological", "Haematological", _YES_NO),
+    Column("seriousness", "Seriousness", _choices(AdverseEvent.Seriousness.choices)),
+    Column("attributed", "Attributed to treatment; blank until decided", _YES_NO),
+)
+MISSING_LABELS: Mapping[Value, str] = {
+    "skipped": "Skipped",
+    "hidden": "Hidden by branching",
+    "not_reached": "Never reached",
+    "not_applicable": "Not applicable",
+    "not_sexually_active": "Not sexually active",
+    "prefer_not_to_answer": "Prefer not to answer",
+}
+LONG = (
+    *WHO[:2],
+    *VISIT,
+    INSTRUMENT,
+    COMPLETED_ON,
+    MODE,
+    LANGUAGE,
+    Column("item", "Item code"),
+    Column("value", "The answer, coded as in the instrument's own table"),
+    Column("missing", "Why there is no value", MISSING_LABELS),
+)

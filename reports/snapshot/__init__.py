@@ -1,0 +1,105 @@
+"""Everything that a report is made from, read from the database in one transaction."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import polars as pl
+from django.db.models import Count
+from django.utils import timezone
+
+from reports.exports.columns import subgroup_columns
+from reports.progress import Progress, unwatched
+from reports.selection import Selection
+from reports.snapshot.clinical import read_adverse_events, read_otu
+from reports.snapshot.forms import Form, read_form, submitted
+from reports.snapshot.people import read_participants, read_slots, read_visits
+from reports.snapshot.reading import consistent_read
+from reports.study_data import StudyData
+from studies.models import ScheduledVisit
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Every frame carries its participant's details, and is sorted by `person`."""
+
+    selection: Selection
+    taken_at: datetime
+    schedule: list[ScheduledVisit]  # the whole of it, whichever visits were chosen
+    arms: tuple[str, ...]  # empty when there are none, or they are hidden
+    blinded: bool
+    people: pl.DataFrame
+    forms: dict[str, Form]
+    slots: pl.DataFrame
+    otu: pl.DataFrame | None
+    adverse_events: pl.DataFrame
+
+    @cached_property
+    def rules_versions(self) -> tuple[str, ...]:
+        return tuple(
+            sorted({version for form in self.forms.values() for version in form.table["rules_version"].unique()})
+        )
+
+    def study_data(self) -> StudyData:
+        study = self.selection.study
+        held = set(self.slots["visit"].unique())
+        chosen = [visit for visit in self.schedule if not self.selection.visits or visit in self.selection.visits]
+        return StudyData(
+            title=study.name,
+            taken_at=self.taken_at,
+            visits=tuple(visit.name for visit in chosen if not visit.retired or visit.name in held),
+            baseline=next((v.name for v in self.schedule if not v.retired or v.name in held), "Baseline"),
+            arms=self.arms,
+            participants=self.people,
+            forms={instrument_id: form.for_analysis() for instrument_id, form in self.forms.items()},
+            subgroups=subgroup_columns(study.subgroups),
+            completion=self.slots.filter("scheduled").select("participant", "visit", "instrument", "state", "reason"),
+            otu=self.otu,
+            filters=self.selection.filters,
+            blinded=self.blinded,
+            synthetic=study.is_demo,
+            rules_versions=self.rules_versions,
+        )
+
+
+def read_snapshot(selection: Selection, progress: Progress = unwatched) -> Snapshot:
+    study = selection.study
+    with consistent_read():
+        progress(0, "Reading the participants")
+        taken_at = timezone.now()
+        study.refresh_from_db()
+        schedule = list(study.schedule.all())
+        arms = tuple(arm.name for arm in study.arms.all() if selection.arm in (None, arm))
+        people = read_participants(selection, with_arm=selection.with_arm and bool(arms))
+        visits = read_visits(selection, schedule, people)
+        forms = _read_forms(selection, schedule, visits, progress)
+        completed = [form.table.select("visit_id", instrument=pl.lit(key)) for key, form in forms.items()]
+        none_completed = pl.DataFrame(schema={"visit_id": pl.String, "instrument": pl.String})
+        return Snapshot(
+            selection=selection,
+            taken_at=taken_at,
+            schedule=schedule,
+            arms=arms if selection.with_arm else (),
+            blinded=bool(arms) and not selection.with_arm,
+            people=people,
+            forms=forms,
+            slots=read_slots(selection, visits, pl.concat([none_completed, *completed])),
+            otu=read_otu(selection, people) if any(visit.serves_otu for visit in schedule) else None,
+            adverse_events=read_adverse_events(selection, people),
+        )
+
+
+def _read_forms(
+    selection: Selection, schedule: list[ScheduledVisit], visits: pl.DataFrame, progress: Progress
+) -> dict[str, Form]:
+    """Those in the schedule, even with no responses yet, and any others that have some."""
+    counts = dict(submitted(selection).values_list("instrument").annotate(Count("pk")))
+    planned = [key for visit in selection.visits or schedule if not visit.retired for key in visit.instruments]
+    total, done = sum(counts.values()), 0
+
+    def on_batch(rows: int) -> None:
+        nonlocal done
+        done += rows
+        progress(done / (total or 1), f"Reading the responses ({done:,} of {total:,})")
+
+    return {key: read_form(selection, key, visits, on_batch) for key in dict.fromkeys([*planned, *sorted(counts)])}

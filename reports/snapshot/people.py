@@ -1,0 +1,93 @@
+"""Participants, their visits and the forms expected of them, as things stood at the cut-off."""
+
+import json
+from collections.abc import Sequence
+
+import polars as pl
+
+from reports.exports.columns import subgroup_columns
+from reports.selection import Selection
+from reports.snapshot.reading import dates, text_frame
+from studies.models import FormSlot, ScheduledVisit, Visit
+
+_EXITS = {"died": "died_on", "withdrawn": "withdrawn_on", "treatment_ended": "treatment_ended_on"}
+
+
+def read_participants(selection: Selection, *, with_arm: bool) -> pl.DataFrame:
+    """In order of screening number, which `person` counts from 0. Initials are never read."""
+    events = ["started_on", *_EXITS.values()]
+    fields = {"participant_id": "pk", "participant": "screening_number", "site": "site__name"}
+    fields |= {name: name for name in ("trial_number", "year_of_birth", "sex", "subgroups", "consented_on", *events)}
+    fields |= {"arm": "arm__name"} if with_arm else {}
+    people = text_frame(selection.participants(), fields).with_columns(
+        dates("consented_on", *events), pl.col("year_of_birth").cast(pl.Int64)
+    )
+    people = people.with_columns(pl.when(pl.col(day) <= selection.known_to).then(day) for day in events)
+    started = pl.col("started_on").is_not_null()
+    levels = [json.loads(text) for text in people["subgroups"]]
+    people = people.with_columns(
+        *(pl.when(started).then(name) for name in ("trial_number", "arm") if name in fields),
+        *(
+            pl.Series(column, [chosen.get(name) for chosen in levels], pl.String)
+            for column, name in subgroup_columns(selection.study.subgroups).items()
+        ),
+        age=pl.col("consented_on").dt.year() - pl.col("year_of_birth"),
+        started=started,
+        status=pl.coalesce(
+            *(pl.when(pl.col(day).is_not_null()).then(pl.lit(status)) for status, day in _EXITS.items()),
+            pl.lit("on_study"),
+        ),
+    )
+    numbers_in_order = (
+        pl.col("participant").str.replace_all(r"\d+", "000000000${0}").str.replace_all(r"0*(\d{10})", "$1")
+    )
+    return people.drop("subgroups").sort(numbers_in_order, "participant").with_row_index("person")
+
+
+def read_visits(selection: Selection, schedule: Sequence[ScheduledVisit], people: pl.DataFrame) -> pl.DataFrame:
+    """With their participants' details. Scheduled visits count from 1; unscheduled ones after the second are 2.01, …"""
+    fields = {"visit_id": "pk", "participant_id": "participant_id", "own_name": "name", "due_on": "due_on"}
+    visits = text_frame(Visit.objects.filter(selection.visit_filter()), fields | {"scheduled": "scheduled__name"})
+    numbers = {scheduled.name: number for number, scheduled in enumerate(schedule, 1)}
+    number = pl.col("scheduled").replace_strict(numbers, default=None, return_dtype=pl.Int64)
+    extra = pl.col("scheduled").is_null()
+    return (
+        visits.with_columns(dates("due_on"), visit=pl.coalesce("scheduled", "own_name"), number=number)
+        .sort("due_on", "number", "visit", nulls_last=True)
+        .with_columns(pl.col("number").forward_fill().over("participant_id").fill_null(0))
+        .with_columns(
+            visit_number=(pl.col("number") + extra * extra.cum_sum().over("participant_id", "number") / 100).round(2),
+            scheduled=~extra,
+        )
+        .drop("own_name", "number")
+        .join(people, on="participant_id")
+    )
+
+
+def read_slots(selection: Selection, visits: pl.DataFrame, completed: pl.DataFrame) -> pl.DataFrame:
+    """Each form that is done or has fallen due. `completed` has the visit_id and instrument of every response read."""
+    slots = FormSlot.objects.filter(selection.visit_filter("visit__")).exclude(state=FormSlot.State.CANCELLED)
+    fields = {name: name for name in ("visit_id", "instrument", "state", "missed_because")}
+    state = pl.col("state")
+    recorded = state.is_in([FormSlot.State.DECLINED.value, FormSlot.State.MISSED.value])
+    left = pl.any_horizontal((state == status) & pl.col(day).is_not_null() for status, day in _EXITS.items())
+    last_days = {site.name: min(site.today(), selection.known_to) for site in selection.study.sites.all()}
+    due = pl.col("due_on") <= pl.col("site").replace_strict(last_days, default=None, return_dtype=pl.Date)
+    reasons = {value: str(label) for value, label in FormSlot.Reason.choices}
+    return (
+        text_frame(slots, fields)
+        .join(visits, on="visit_id")
+        .join(completed.with_columns(done=True), on=["visit_id", "instrument"], how="left")
+        .filter(pl.col("done").is_not_null() | due | (recorded & (selection.cut_off is None)))
+        .with_columns(
+            state=pl.when("done")
+            .then(pl.lit("completed"))
+            .when(recorded | left)
+            .then(state)
+            .otherwise(pl.lit("outstanding")),
+            reason=pl.when(state == FormSlot.State.DECLINED.value)
+            .then(pl.lit("Declined by the patient"))
+            .otherwise(pl.col("missed_because").replace_strict(reasons, default=None, return_dtype=pl.String)),
+        )
+        .sort("person", "visit_number", "instrument")
+    )

@@ -1,0 +1,70 @@
+"""Reading many rows as they stood at one moment, without holding up anyone who is writing."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import polars as pl
+from django.db import connection, transaction
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
+
+BATCH_ROWS = 5_000
+
+
+@contextmanager
+def consistent_read() -> Iterator[None]:
+    """Every query inside sees the same data. Inside another transaction, it is that one's view."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            # Cursors are otherwise planned to give their first rows soon, rather than all of them.
+            cursor.execute("SET LOCAL cursor_tuple_fraction = 1")
+            yield
+    else:
+        # Our SQLite transactions take the write lock as they begin, which would stop every tablet. This one must not.
+        sqlite: Any = connection
+        sqlite.ensure_connection()
+        usual, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+        try:
+            with transaction.atomic():
+                yield
+        finally:
+            sqlite.transaction_mode = usual
+
+
+def text_batches(rows: QuerySet, fields: Mapping[str, str]) -> Iterator[pl.DataFrame]:
+    """Column name -> field. The database casts to text, so Python makes no dates, UUIDs or dicts. Never no batch."""
+    schema = dict.fromkeys(fields, pl.String)
+    sql, params = rows.values_list(*(Cast(field, TextField()) for field in fields.values())).query.sql_with_params()
+    with connection.chunked_cursor() as cursor:
+        cursor.execute(sql, params)
+        while True:
+            batch = cursor.fetchmany(BATCH_ROWS)
+            yield pl.DataFrame(batch, schema=schema, orient="row")
+            if len(batch) < BATCH_ROWS:
+                return
+
+
+def text_frame(rows: QuerySet, fields: Mapping[str, str]) -> pl.DataFrame:
+    return pl.concat(text_batches(rows.order_by(), fields), rechunk=True)
+
+
+def dates(*columns: str) -> pl.Expr:
+    return pl.col(*columns).str.to_date("%Y-%m-%d")
+
+
+def instants(*columns: str) -> pl.Expr:
+    """In UTC, to the second."""
+    return pl.col(*columns).str.head(19).str.to_datetime("%Y-%m-%d %H:%M:%S", time_zone="UTC", cache=False)
+
+
+def flags(*columns: str) -> pl.Expr:
+    return pl.col(*columns).is_in(["true", "1"])
+
+
+def ids(*columns: str) -> pl.Expr:
+    """Only PostgreSQL writes a UUID with hyphens."""
+    return pl.col(*columns).str.replace_all("-", "", literal=True)

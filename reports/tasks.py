@@ -1,0 +1,18 @@
+from celery import shared_task
+
+from reports import building
+
+
+@shared_task
+def build_report(report_id: str) -> None:
+    building.build(report_id)
+
+
+@shared_task
+def sweep() -> None:
+    """Run by the scheduler several times in each lease."""
+    from reports.services import start_weekly_reports  # it queues the task above
+
+    start_weekly_reports()
+    for report_id in building.recover():
+        build_report.delay(str(report_id))
