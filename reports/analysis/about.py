@@ -6,7 +6,7 @@ from reports.analysis.cohort import Cohort, count
 from scoring import RULES_VERSION
 
 METHODS = (
-    "Each figure uses the patients who have the values that it needs, and nothing is imputed. "
+    "Each figure uses the patients who have the values that it needs, and no missing score is imputed. "
     "Change is the visit minus baseline. Intervals are 95%. Each table's note gives its own method."
 )
 P_VALUES = "Two-sided, exploratory and unadjusted for multiple testing or covariates."

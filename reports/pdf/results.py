@@ -40,6 +40,11 @@ class Results:
     def method(self, table: str) -> str:
         return self.tables[table].method
 
+    def scale_name(self, score: str) -> str:
+        """For a table that mixes forms, where "Physical symptoms" could be anyone's."""
+        label = self.labels[score]
+        return f"MSAS {label}" if score.startswith("msas_") and "MSAS" not in label else label
+
     def decimals(self, score: str) -> int:
         """A mean needs a decimal place even where the score is whole."""
         return min(max(self.cohort.scores[score].decimals, 1), 2)

@@ -8,11 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from reports.pdf.charts.canvas import CHARACTER, INK, MUTED, SHADES, WIDTH, Canvas, drawing, in_rows, visit_labels
+from reports.pdf.charts.canvas import INK, MUTED, SHADES, WIDTH, Canvas, drawing, in_rows, visit_labels
 from reports.pdf.formats import percent, whole
 
 ROW, HEAD, FOOT, LABELS, GAP = 3.9, 8, 5, 42, 5
-TOP, PLOT, LEFT, RIGHT = 8.5, 17, 7, 2
+NARROWEST_LABELLED = 3
+TOP, PLOT, LEFT, RIGHT = 9, 17, 7, 2
 
 
 @dataclass(frozen=True)
@@ -39,15 +40,15 @@ def horizontal(
         for i, label in enumerate(labels):
             canvas.text(LABELS - 2, HEAD + row * (i + 0.5), label, LABELS, ha="right")
         for i, figure in enumerate(column):
-            canvas.text(WIDTH - 1, HEAD + row * (i - 0.5), figure, ha="right", weight=400 if i else 700)
+            canvas.text(WIDTH - 1, HEAD + row * (i - 0.5), figure, ha="right", weight="normal" if i else "bold")
         for i, panel in enumerate(panels):
             left = LABELS + i * (width + GAP)
             canvas.title(left, panel.title, width + GAP - 1, panel.detail)
             axes = canvas.axes(left, HEAD, width, row * len(labels))
             starts, ends = _stack(axes, panel, colours, upright=False)
             axes.set(xlim=(0, 1), ylim=(len(labels) - 0.5, -0.5), yticks=[])
-            axes.set_xticks([0, 0.5, 1], ["0", "50", "100%"])
-            for bar, level in np.argwhere((ends - starts) * width > 4 * CHARACTER):
+            axes.set_xticks([0, 0.5, 1], ["0", "50", "100"])
+            for bar, level in np.argwhere((ends - starts) * width > NARROWEST_LABELLED):
                 x, share = left + width * (starts + ends)[bar, level] / 2, (ends - starts)[bar, level]
                 ink = "white" if colours[level] in SHADES[3:] else INK
                 canvas.text(x, HEAD + row * (bar + 0.55), percent(share)[:-1], ha="center", size=6, color=ink)

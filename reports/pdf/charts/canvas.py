@@ -15,19 +15,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reports.pdf import fonts
-from reports.pdf.formats import shortened
 
 Panel = TypeVar("Panel")
 
 WIDTH = 174
 INCH = 25.4
-CHARACTER = 1.25  # at the charts' 7 points
+SIZE = 7
+LABEL_GAP = 0.6
 INK, MUTED, RULE, ACCENT = "#1c2733", "#55626f", "#dde3e9", "#12436d"
 # Severity darkens steadily in one hue, so it reads the same in grey and to any eye.
 SHADES = ("#f1f4f7", "#b9d2e8", "#6a9fcd", "#2565a0", "#0a2747")
 STYLE: dict[Any, Any] = {
     "font.family": [fonts.FAMILY, fonts.FALLBACK],
-    "font.size": 7,
+    "font.size": SIZE,
     "text.parse_math": False,
     "text.usetex": False,
     "text.color": INK,
@@ -62,19 +62,19 @@ class Canvas:
 
     def text(self, x: float, y: float, words: str, room: float = WIDTH, **style: Any) -> None:
         """Centred on `y`, which runs down from the top, and cut short to fit its room."""
-        fitting = int(room / CHARACTER * 7 / style.get("size", 7))
         printable = "".join(c if c.isprintable() else " " for c in words)  # SVG cannot hold control characters
-        self.figure.text(x / WIDTH, 1 - y / self.height, shortened(printable, max(fitting, 2)), va="center", **style)
+        shown = fonts.fitted(printable, room, style.get("size", SIZE), bold=style.get("weight") == "bold")
+        self.figure.text(x / WIDTH, 1 - y / self.height, shown, va="center", **style)
 
     def title(self, x: float, words: str, room: float, detail: str = "") -> None:
-        self.text(x, 2.6, words, room, size=8, weight=700)
+        self.text(x, 2.6, words, room, size=8, weight="bold")
         if detail:
             self.text(x, 5.9, detail, room, color=MUTED)
 
     def under(self, left: float, width: float, y: float, labels: Sequence[str], **style: Any) -> None:
         """A label under each of the equal slots of an axis, or under every few where they would collide."""
         slot = width / len(labels)
-        step = int((max(map(len, labels)) * CHARACTER + 0.3) // slot) + 1
+        step = int(_widest(labels, style.get("size", SIZE)) // slot) + 1
         for i in range(0, len(labels), step):
             self.text(left + slot * (i + 0.5), y, labels[i], ha="center", **style)
 
@@ -95,7 +95,7 @@ def drawing(height: float) -> Iterator[Canvas]:
 
 @cache
 def _register_fonts() -> None:
-    for path in fonts.FILES:
+    for path in (fonts.REGULAR, fonts.BOLD):
         font_manager.fontManager.addfont(path)
 
 
@@ -112,12 +112,20 @@ def in_rows(
     return images
 
 
+def _widest(labels: Sequence[str], size: float) -> float:
+    return max(fonts.width(label, size) for label in labels) + LABEL_GAP
+
+
 def visit_labels(visits: Sequence[str], width: float) -> tuple[list[str], str]:
     """Names for an axis: in full if they fit, else as initials, else numbered. With a key to them, if one is needed."""
-    if max(map(len, visits)) * CHARACTER + 0.3 < width / len(visits):
+    if _widest(visits, SIZE) < width / len(visits):
         return list(visits), ""
     short = ["".join(p if p.isdigit() else p[0].upper() for p in re.findall(r"\d+|[^\W\d]+", v)) for v in visits]
     if len(set(short)) < len(short) or not all(0 < len(name) <= 4 for name in short):
         short = [str(number) for number in range(1, len(visits) + 1)]
-    key = [f"{name}, {visit}" for name, visit in zip(short, visits, strict=True) if name != visit]
+    key = [
+        f"{name}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{visit}"
+        for name, visit in zip(short, visits, strict=True)
+        if name != visit
+    ]
     return short, f"Visits: {'; '.join(key)}." if key else ""

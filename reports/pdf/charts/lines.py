@@ -8,6 +8,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from reports.pdf import fonts
 from reports.pdf.charts.canvas import MUTED, WIDTH, Canvas, in_rows, visit_labels
 from reports.pdf.formats import whole
 from scoring.statistics import Estimate
@@ -24,6 +25,7 @@ ARM_STYLES = (
     ("▶", ">", "#55626f", (0, (5, 1.2, 1, 1.2))),
 )
 TOP, PLOT, LINE, LEFT, RIGHT = 9, 24, 3, 8, 4
+LEAST_SHOWN = 0.25  # of a scale's range
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,20 @@ def _trend(visits: list[str], canvas: Canvas, left: float, width: float, trend: 
         axes.vlines(x, low, high, color=colour, linewidth=0.6)
         axes.plot(x, mean, color=colour, marker=marker, markersize=2.8, linestyle=dashes, linewidth=1, clip_on=False)
         y = TOP + PLOT + 2.4 + LINE * (arm + 1)
-        canvas.text(left - 1, y, f"{mark} n", ha="right", color=colour, size=6)
+        canvas.text(left - 4.5, y, mark, ha="center", color=colour, size=5.5, family=fonts.FALLBACK)
+        canvas.text(left - 1, y, "n", ha="right", size=6.5)
         canvas.under(left, width, y, [whole(n) for n in trend.counts[arm]], size=6.5)
-    if trend.limits:  # an interval from a few patients can run far outside the scale
-        bottom, top = axes.get_ylim()
-        axes.set_ylim(max(bottom, trend.limits[0]), min(top, trend.limits[1]))
+    if trend.limits:
+        axes.set_ylim(_window(axes.get_ylim(), trend.limits))
     axes.set(xlim=(-0.5, len(visits) - 0.5), xticks=[])
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.ticklabel_format(axis="y", style="plain", useOffset=False)
     axes.grid(axis="y")
+
+
+def _window(drawn: tuple[float, float], limits: tuple[float, float]) -> tuple[float, float]:
+    """Within the scale, which an interval from a few patients can overrun, and not so close that noise looks large."""
+    bottom, top = max(drawn[0], limits[0]), min(drawn[1], limits[1])
+    height = max(top - bottom, LEAST_SHOWN * (limits[1] - limits[0]))
+    bottom = min(max((bottom + top - height) / 2, limits[0]), limits[1] - height)
+    return bottom, bottom + height

@@ -42,7 +42,7 @@ def forest(labels: Sequence[str], changes: Sequence[Record]) -> bytes:
             lines.append((label, formats.whole(row["n"]), formats.estimate(row, "mean", 2), formats.p_value(row["p"])))
         for i, line in enumerate(lines):
             for x, words in zip((LABELS - 2, WIDTH - 42, WIDTH - 13, WIDTH - 1), line, strict=True):
-                canvas.text(x, HEAD + ROW * (i - 0.5), words, LABELS, ha="right", weight=400 if i else 700)
+                canvas.text(x, HEAD + ROW * (i - 0.5), words, LABELS, ha="right", weight="normal" if i else "bold")
         return canvas.svg()
 
 
@@ -62,7 +62,7 @@ def _boxes(canvas: Canvas, left: float, width: float, panel: Boxes) -> None:
     axes.add_collection(PolyCollection(boxes, facecolors=SHADES[1], edgecolors=ACCENT, linewidths=0.5, zorder=2))
     axes.hlines(median, x - 0.3, x + 0.3, color=SHADES[4], linewidth=1.4, zorder=3)
     axes.set(xlim=(-0.5, len(panel.labels) - 0.5), xticks=[], ylim=panel.limits)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.grid(axis="y")
     canvas.under(left, width, TOP + PLOT + 2.2, panel.labels, color=MUTED)
     canvas.text(left - 1, TOP + PLOT + 5.2, "n", ha="right", size=6.5)

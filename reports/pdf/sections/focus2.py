@@ -3,9 +3,10 @@ from reports.analysis.focus2 import CAUSES, FORMS, RESULTS
 from reports.pdf import formats as f
 from reports.pdf.charts import bars
 from reports.pdf.charts.canvas import SHADES
-from reports.pdf.document import Document, Heading, Line
+from reports.pdf.document import Document
 from reports.pdf.results import Results, arm_name
 from reports.pdf.sections import scores
+from reports.pdf.table_layout import Heading, Line
 
 COLOURS = (SHADES[1], SHADES[2], SHADES[4])
 INPUTS_NEEDED = {

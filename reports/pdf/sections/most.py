@@ -6,9 +6,10 @@ from reports.analysis.most_validity import SCALES
 from reports.pdf import formats as f
 from reports.pdf.charts import bars, spread
 from reports.pdf.charts.canvas import SHADES
-from reports.pdf.document import Document, Line
+from reports.pdf.document import Document
 from reports.pdf.results import Results, arm_name
 from reports.pdf.sections import most_anchors, scores
+from reports.pdf.table_layout import Line
 
 COLOURS = (SHADES[4], SHADES[2], SHADES[1], SHADES[0])
 LEGEND = bars.legend(("Severe (7–10)", "Moderate (4–6)", "Mild (1–3)", "None (0)"), COLOURS)

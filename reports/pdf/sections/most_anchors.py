@@ -2,8 +2,9 @@
 
 from reports.pdf import formats as f
 from reports.pdf.charts import spread
-from reports.pdf.document import Document, Heading, Line
+from reports.pdf.document import Document
 from reports.pdf.results import Results
+from reports.pdf.table_layout import Heading, Line
 
 BOXES = "Boxes show the median and quartiles, and whiskers the range."
 NEEDS = {

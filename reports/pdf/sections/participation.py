@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from reports.analysis.cohort import POOLED, count
 from reports.analysis.participation import EXPECTED, NOT_EXPECTED
 from reports.pdf import formats as f
-from reports.pdf.document import Document, Heading, Line
+from reports.pdf.document import Document
 from reports.pdf.formats import Record
 from reports.pdf.results import Results, arm_name
+from reports.pdf.table_layout import Heading, Line
 from scoring.statistics import proportion
 
 ITEMS_LISTED = 3

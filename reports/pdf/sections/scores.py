@@ -4,8 +4,9 @@ from questionnaires.instruments.definition import Score
 from reports.analysis.scores import scales
 from reports.pdf import formats as f
 from reports.pdf.charts import lines
-from reports.pdf.document import Document, Heading, Line
+from reports.pdf.document import Document
 from reports.pdf.results import Results, arm_name
+from reports.pdf.table_layout import Heading, Line
 from scoring.statistics import Moments, mean_change
 
 TABLE_NOTE = (
@@ -19,8 +20,7 @@ def write(document: Document, results: Results) -> None:
         return
     document.add("section", "Scores over time")
     for name, codes in families:
-        document.add("heading", name)
-        _figure(document, results, name, codes)
+        trends(document, results, f"{name}: mean scores at each visit", codes)
         _table(document, results, name, codes)
 
 
@@ -46,7 +46,7 @@ def correlations(document: Document, results: Results, columns: Sequence[str]) -
     for code in [*columns, *(code for code in scales(results.cohort) if code not in columns)]:
         pairs = [frozenset((code, column)) for column in columns]
         if any(pair in rho for pair in pairs):
-            rows.append([results.labels[code], *(f.number(rho[pair], 2) if pair in rho else "" for pair in pairs)])
+            rows.append([results.scale_name(code), *(f.number(rho[pair], 2) if pair in rho else "" for pair in pairs)])
     header = ["Scale", *(results.labels[code] for code in columns)]
     document.table("Correlations among scales at baseline", header, rows, results.method("correlations"))
 
@@ -67,7 +67,7 @@ def _direction(score: Score) -> str:
     return ", ".join(filter(None, [limits, score.higher_is and f"higher is {score.higher_is}"]))
 
 
-def _figure(document: Document, results: Results, name: str, codes: list[str]) -> None:
+def trends(document: Document, results: Results, title: str, codes: list[str]) -> None:
     cohort = results.cohort
     repeated = [code for code in codes if len(cohort.visits_of(code)) > 1]
     if not repeated:
@@ -85,7 +85,7 @@ def _figure(document: Document, results: Results, name: str, codes: list[str]) -
     images, key = lines.trends(panels, visits) if panels else ([], "")
     legend = lines.legend([arm_name(arm) for arm in results.arms])
     note = f"Means with 95% CIs, in the patients who answered at each visit (n). Each panel has its own axis. {key}"
-    document.figure(f"{name}: mean scores at each visit", images, legend, note)
+    document.figure(title, images, legend, note)
 
 
 def _table(document: Document, results: Results, name: str, codes: list[str]) -> None:

@@ -6,15 +6,21 @@ from reports.analysis.cohort import POOLED, count
 from reports.analysis.most_items import BURDENS
 from reports.analysis.scores import scales
 from reports.pdf import formats as f
-from reports.pdf.document import Document, Heading
+from reports.pdf.document import Document
 from reports.pdf.results import Results, arm_name
 from reports.pdf.sections import participation, scores, toxicity
+from reports.pdf.table_layout import Heading
 
 HEADLINE_SCORES = (
     *("most_abdo", "most_dort", "most_chemo", "most_psych", "most_wellbeing", "msas_gdi", "msas_phys", "msas_psych"),
     *("qlq_global", "qlq_fatigue", "eq5d_index", "neadl", "hads_anxiety", "hads_depression", "walk_speed"),
 )
+CHARTED_SCORES = (
+    *("most_abdo", "most_chemo", "most_wellbeing", "msas_gdi", "msas_phys", "msas_psych"),
+    *("qlq_global", "eq5d_index", "neadl"),
+)
 LISTED = 3
+ARROWS = {"better": " ↑", "worse": " ↓", None: ""}
 Finding = tuple[str, str]
 
 
@@ -31,7 +37,11 @@ def write(document: Document, results: Results) -> None:
     if findings:
         document.add("heading", "Main findings")
         document.add("findings", pairs=findings)
-    _changes(document, results)
+    available = scales(results.cohort)
+    headline = [code for code in HEADLINE_SCORES if code in available] or available
+    _changes(document, results, headline)
+    if charted := [code for code in CHARTED_SCORES if code in available][:LISTED]:
+        scores.trends(document, results, "Key scores at each visit", charted)
     document.add("contents")
 
 
@@ -103,19 +113,18 @@ def _missing(results: Results) -> Iterator[Finding]:
         yield "Available data", f"Of all patients, the share with a {name} form was {first} and {last}. {caution}"
 
 
-def _changes(document: Document, results: Results) -> None:
-    available = scales(results.cohort)
-    codes = [code for code in HEADLINE_SCORES if code in available] or available
+def _changes(document: Document, results: Results, codes: list[str]) -> None:
     if (visit := results.follow_up(codes)) is None:
         return
     arms = results.arms if len(results.arms) <= 2 else [POOLED]
     comparisons = results.comparisons if len(arms) == 2 else []
-    header: list[Heading] = ["Score", "Higher is"]
-    header += [(arm_name(arm), name) for arm in arms for name in ("n", "Mean change (95% CI)")]
+    header: list[Heading] = ["Score"]
+    header += [(arm_name(arm), name) for arm in arms for name in ("n", "Mean (95% CI)")]
     header += [(scores.versus(*pair), name) for pair in comparisons for name in ("Difference (95% CI)", "P")]
     rows = []
     for code in codes:
-        cells, decimals = [results.labels[code], results.cohort.scores[code].higher_is or ""], results.decimals(code)
+        cells = [results.scale_name(code) + ARROWS[results.cohort.scores[code].higher_is]]
+        decimals = results.decimals(code)
         for arm in arms:
             change = results.row("change", visit=visit, score=code, arm=arm)
             cells += [f.whole(change["n"]), f.estimate(change, "mean", decimals)]
@@ -123,8 +132,9 @@ def _changes(document: Document, results: Results) -> None:
             difference = results.row("change_between_arms", visit=visit, score=code, arm=arm, versus=versus)
             cells += [f.estimate(difference, "difference", decimals), f.p_value(difference["p"])]
         rows.append(cells)
-    note = "In patients with both visits. P-values, here and throughout, are exploratory and unadjusted."
-    document.table(f"Change from baseline to {visit}", header, rows, note, labels=2)
+    note = "In patients with both visits. ↑ Higher is better. ↓ Lower is better. "
+    note += "P-values, here and throughout, are exploratory and unadjusted."
+    document.table(f"Change from baseline to {visit}", header, rows, note)
 
 
 def _in_arm(arm: str) -> str:

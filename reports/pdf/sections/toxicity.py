@@ -1,12 +1,13 @@
 from questionnaires.instruments.proctcae import TERMS, Term
 from reports.analysis.cohort import POOLED
-from reports.analysis.toxicity import FORM
+from reports.analysis.toxicity import FORM, LEVELS
 from reports.pdf import formats as f
 from reports.pdf.charts import bars
 from reports.pdf.charts.canvas import SHADES
-from reports.pdf.document import Document, Heading, Line
+from reports.pdf.document import Document
 from reports.pdf.formats import Record
 from reports.pdf.results import Results, arm_name
+from reports.pdf.table_layout import Heading, Line
 
 ADJUSTED = "baseline_adjusted"
 MEASURES = {
@@ -15,8 +16,8 @@ MEASURES = {
     "max": "maximum scores, baseline included",
 }
 THRESHOLDS = {"any": "Score above 0", "high": "Score of 3 or more"}
-COLOURS = (SHADES[4], SHADES[2], SHADES[1], SHADES[0])
-LEGEND = bars.legend(("Grade 3", "Grade 2", "Grade 1", "Grade 0"), COLOURS)
+COLOURS = SHADES[::-1]
+SCORES = LEVELS[::-1]
 MAX_PANELS = 24
 # With more terms than this, only the baseline-adjusted table lists items as well as composites.
 FEW_TERMS = 4
@@ -87,17 +88,26 @@ def _cells(results: Results, measure: str, code: str) -> list[str]:
 
 
 def _by_visit(document: Document, results: Results) -> None:
-    composites = [row["variable"] for row in terms_by_burden(results)]
-    visits = results.cohort.forms[FORM].visits
-    if not composites or not visits:
+    """Every item and composite if they fit on a page; else the composites that most often rose to grade 3."""
+    most = max(MAX_PANELS // len(results.arms), 1)
+    everything, composites = results.distinct("toxicity", "variable"), terms_by_burden(results)
+    shown = everything if len(everything) <= most else [row["variable"] for row in composites[:most]]
+    if not shown:
         return
-    shown = composites[: max(MAX_PANELS // len(results.arms), 1)]
     panels = []
     for code in shown:
         for arm in results.arms:
             rows = results.rows("toxicity_by_visit", variable=code, arm=arm)
-            counts = [[row[f"n_{grade}"] for grade in (3, 2, 1, 0)] for row in rows]
+            counts = [[row[f"n_{score}"] for score in SCORES] for row in rows]
             panels.append(bars.Stacks(results.labels[code], arm_name(arm), counts))
-    images, key = bars.by_visit(panels, visits, COLOURS, len(results.arms))
-    note = f"The {len(shown)} of {len(composites)} symptoms that most often rose to grade 3. " * (shown != composites)
-    document.figure("Composite grades at each visit, % of patients", images, LEGEND, note + key)
+    images, key = bars.by_visit(panels, results.cohort.forms[FORM].visits, COLOURS, len(results.arms))
+    legend = bars.legend([str(score) for score in SCORES], COLOURS)
+    if shown == everything:
+        note = (
+            f"Items run from 0 to 4, composite grades (named by the symptom alone) to 3, and yes/no items to 1. {key}"
+        )
+        document.figure("Scores at each visit, % of patients", images, legend, note)
+        return
+    if len(shown) < len(composites):
+        key = f"The {len(shown)} of {len(composites)} symptoms that most often rose to grade 3. {key}"
+    document.figure("Composite grades at each visit, % of patients", images, legend[1:], key)

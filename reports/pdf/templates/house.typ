@@ -19,7 +19,6 @@
       set text(size: 7.5pt, fill: muted)
       grid(
         columns: (1fr, auto),
-        column-gutter: 2em,
         inset: (top: 5pt),
         stroke: (top: 0.4pt + rule),
         footer, [Page #counter(page).display() of #counter(page).final().first()],
@@ -52,14 +51,14 @@
 #let facts(pairs) = table(
   columns: (34mm, 1fr),
   inset: (x: 0pt, y: 4pt),
-  stroke: (bottom: 0.4pt + rule),
+  stroke: (x: none, y: 0.4pt + rule),
   ..pairs.map(((name, value)) => (strong(name), value)).flatten(),
 )
 
 // A row is an array of cells, or one string that heads the rows under it. `spans` are (text, columns) above the header.
 // The first `labels` columns hold words and the rest hold numbers.
-#let data-table(header, rows, spans: (), labels: 1, columns: auto) = {
-  set text(size: 8pt)
+#let data-table(header, rows, spans: (), labels: 1, columns: auto, scale: 1) = {
+  set text(size: 8pt * scale)
   set par(leading: 0.4em)
   let count = header.len()
   let grouped = rows.any(row => type(row) == str)
@@ -70,12 +69,16 @@
     // As a subheader it is never left alone at the foot of a page.
     table.header(level: 2, table.cell(colspan: count, fill: wash, align: left, strong(cells)))
   } else {
-    (if grouped { pad(left: 6pt, cells.first()) } else { cells.first() }, ..cells.slice(1))
+    // The label runs on over any empty cells beside it.
+    let filled = cells.slice(1).position(cell => cell != "")
+    let width = if filled == none { count } else { filled + 1 }
+    let label = if grouped { pad(left: 6pt * scale, cells.first()) } else { cells.first() }
+    (table.cell(colspan: width, label), ..cells.slice(width))
   }
   table(
     columns: if columns == auto { (1fr,) + (auto,) * (count - 1) } else { columns },
     align: (x, _) => if x < labels { left } else { right },
-    inset: (x: 3.5pt, y: 3.1pt),
+    inset: (x: 3.5pt * scale, y: 3.2pt),
     stroke: (_, y) => if spans == () or y > 1 { (top: 0.25pt + rule) },
     table.header(
       table.hline(stroke: 0.8pt + accent),

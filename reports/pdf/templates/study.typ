@@ -10,7 +10,7 @@
   } else {
     text(font: "DejaVu Sans", size: 7pt, fill: rgb(colour), mark)
   }
-  [#box[#key #name]#h(1.2em) ]
+  [#box[#key#h(3pt)#name]#h(1.2em) ]
 }))
 
 // A short table or figure stays on one page; a long one may break, but keeps its note.
@@ -36,7 +36,7 @@
 
 #for part in data.blocks {
   if part.kind == "section" {
-    heading(numbering: "1", part.text)
+    heading(numbering: number => [#number#h(0.3em)], part.text)
   } else if part.kind == "heading" {
     heading(level: 2, outlined: false, part.text)
   } else if part.kind == "text" {
@@ -50,19 +50,22 @@
   } else if part.kind == "facts" {
     text(size: 8.5pt, facts(part.pairs))
   } else if part.kind == "contents" {
-    heading(level: 2, outlined: false)[Contents]
-    outline(title: none)
+    block(breakable: false, above: 14pt, {
+      heading(level: 2, outlined: false)[Contents]
+      text(size: 9pt, outline(title: none))
+    })
     pagebreak(weak: true)
   } else if part.kind == "table" {
     exhibit(part, for piece in part.pieces {
       let widths = piece.widths.map(width => width * 1fr)
-      block(below: 8pt, data-table(piece.header, piece.rows, spans: piece.spans, labels: part.labels, columns: widths))
+      let layout = (spans: piece.spans, labels: part.labels, columns: widths, scale: piece.scale)
+      block(below: 6pt, data-table(piece.header, piece.rows, ..layout))
     })
   } else if part.kind == "figure" {
     exhibit(part, {
       if part.legend != () { legend(part.legend) }
       for (index, name) in part.images.enumerate(start: 1) {
-        block(spacing: 2pt, sticky: index == part.images.len(), image(name, width: 100%, alt: part.title))
+        block(spacing: 2pt, sticky: index == part.images.len() and part.note != "", image(name, width: 100%, alt: part.title))
       }
     })
   } else {
