@@ -1,7 +1,7 @@
 """The one reader of users' files. It needs no database."""
 
+from reports.read_options import ReadOptions, add_reader_arguments
 from reports.reading.limits import read_file
-from reports.reading.options import ReadOptions, add_reader_arguments
 from reports.reading.responses import Responses, find_instrument, read_responses
 from reports.reading.table import Table, read_table
 

@@ -1,7 +1,7 @@
 """What one cell means as an answer to one item."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import cache
 
 from questionnaires.instruments.definition import (
@@ -38,7 +38,7 @@ def number_in(cell: str) -> float | None:
 class Blanks:
     """The cells that stand for no answer: the usual spellings, and the user's own codes."""
 
-    def __init__(self, declared: Iterable[str] = ()) -> None:
+    def __init__(self, declared: Collection[str] = ()) -> None:
         self._texts = BLANKS | {code.casefold() for code in declared}
         self.numbers = {number for code in declared if (number := number_in(code)) is not None}
 

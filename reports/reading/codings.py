@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 from questionnaires.instruments.definition import Instrument, InvalidAnswer, Item
 from reports.errors import BadInput
+from reports.read_options import DISTRESS_CODINGS, ReadOptions
 from reports.reading.cells import Recoding, rounded
-from reports.reading.options import DISTRESS_CODINGS, ReadOptions
 
 _VERY_MUCH = 5
 _CODE_OF_SCORE = {0: 0, 0.8: 1, 1.6: 2, 2.4: 3, 3.2: 4, 4: 5}

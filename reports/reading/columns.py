@@ -5,16 +5,18 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+import polars as pl
+
 from questionnaires.instruments.definition import Instrument
 from reports.errors import BadInput
+from reports.read_options import ReadOptions
 from reports.reading.headers import key_of
-from reports.reading.options import ReadOptions
 from reports.reading.problems import listed
-from reports.reading.table import Table
+from reports.reading.table import Column, Table
 
 # In order of preference, and compared without regard to case, spaces or punctuation.
 PARTICIPANT_HEADERS = (
-    *("participant", "participant_id", "trial_number", "screening_number", "patient_id", "patient"),
+    *("participant", "participant_id", "screening_number", "trial_number", "patient_id", "patient"),
     *("subject_id", "subject", "usubjid", "record_id", "id"),
 )
 VISIT_HEADERS = ("visit", "visit_name", "redcap_event_name", "event_name", "timepoint", "cycle")
@@ -26,7 +28,7 @@ _T24_ITEMS, _T35_ITEMS = 24, 35
 
 @dataclass(frozen=True)
 class ItemColumns:
-    headers: dict[str, str]  # by item code, in printed order
+    cells: dict[str, Column]  # by item code, in printed order
     notes: list[str]
 
 
@@ -83,7 +85,16 @@ def find_items(table: Table, instrument: Instrument, mapped: dict[str, str], res
         notes.append(f"Read {listed(renamed, 4)}.")
     if absent := [code for code, item in instrument.items.items() if code not in candidates and not item.optional]:
         notes.append(f"Not found in the file, so taken as missing: {listed(absent, 130)}.")
-    return ItemColumns({code: headers[0] for code, headers in candidates.items()}, notes)
+    return ItemColumns({code: _with_opt_outs(table, headers[0]) for code, headers in candidates.items()}, notes)
+
+
+def _with_opt_outs(table: Table, header: str) -> Column:
+    """Our own export keeps PRO-CTCAE's columns numeric, and puts their opt-outs in a column beside them."""
+    beside = table.find(f"{header}_opt_out")
+    if beside is None:
+        return table.column(header)
+    cells = table.text(header).fill_null(table.labelled(beside)).cast(pl.Categorical)
+    return Column.of(cells, table.row_numbers, table.value_labels.get(header, {}))
 
 
 def _by_number(table: Table, instrument: Instrument, free: dict[str, list[str]]) -> dict[str, list[str]]:

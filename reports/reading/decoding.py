@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from questionnaires.instruments.definition import Instrument, InvalidAnswer, Item, Kind, Value
+from reports.read_options import ReadOptions
 from reports.reading.cells import Blanks, Recoding, number_in, read_cell
 from reports.reading.codings import choose_recodings
-from reports.reading.options import ReadOptions
 from reports.reading.problems import Problems, listed
 from reports.reading.table import Column
 

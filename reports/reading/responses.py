@@ -12,10 +12,10 @@ import scoring
 from questionnaires.instruments import OTU_INPUTS, get_instrument, instrument_ids
 from questionnaires.instruments.definition import Instrument, Item, Missing
 from reports.errors import BadInput
+from reports.read_options import ReadOptions
 from reports.reading.cells import BLANKS
 from reports.reading.columns import PARTICIPANT_HEADERS, VISIT_HEADERS, expected_headers, find_items, mapped_headers
 from reports.reading.decoding import Decoded, NumbersOnDemand, decode
-from reports.reading.options import ReadOptions
 from reports.reading.problems import Problems, listed
 from reports.reading.repeats import report_repeats
 from reports.reading.table import Table, read_table
@@ -119,14 +119,13 @@ def read_responses(
     named = [header for header in (participant, visit) if header]
     table = read_table(content, name, [*expected_headers(instrument, options), *named], options.sheet)
     mapped = mapped_headers(table, options, [*instrument.items, "participant", "visit"])
-    columns = find_items(table, instrument, mapped, reserved=[table.require(header) for header in named])
     who = table.require(participant) if participant else mapped.get("participant") or table.find(*PARTICIPANT_HEADERS)
     when = table.require(visit) if visit else mapped.get("visit") or table.find(*VISIT_HEADERS)
     problems = Problems(name)
     if instrument is OTU_INPUTS:
         options = replace(options, missing=(*options.missing, "unknown"))
-    cells = {code: table.column(header) for code, header in columns.headers.items()}
-    answers, notes = decode(instrument, cells, options, problems)
+    columns = find_items(table, instrument, mapped, reserved=[table.require(header) for header in named])
+    answers, notes = decode(instrument, columns.cells, options, problems)
     answered = pl.Series("answered", _answered(answers))
     if who and when and not allow_repeats:
         _check_keys(table, who, when, answered, problems, required=bool(named))

@@ -1,15 +1,16 @@
-"""What a user can tell the reader about a file, and the command-line flags for it."""
+"""What a user can tell the reader about a file, and the command-line flags for it.
+
+It stands outside `reading` so that pages can offer these choices without loading Polars.
+"""
 
 import argparse
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from reports.errors import BadInput
-from reports.reading.limits import read_file
-from reports.reading.table import read_table
 
 DISTRESS_CODINGS = {
     "codes": "codes: 0 absent, then 1 (not at all) to 5 (very much)",
@@ -29,6 +30,11 @@ class ReadOptions:
     wellbeing_coding: str = "printed"
     date_order: str | None = None  # None: tell from the file
     sheet: str | None = None
+
+    @classmethod
+    def from_json(cls, values: dict[str, Any]) -> Self:
+        """The inverse of `dataclasses.asdict`, after JSON has turned tuples into lists."""
+        return cls(**values | {"missing": tuple(values["missing"]), "mapping": tuple(map(tuple, values["mapping"]))})
 
     @classmethod
     def from_args(cls, args: argparse.Namespace) -> Self:
@@ -95,6 +101,8 @@ def parse_mapping(lines: Iterable[str]) -> list[tuple[str, str]]:
 def _pairs_or_file(value: str) -> list[tuple[str, str]]:
     if "=" in value or not Path(value).is_file():
         return parse_mapping([value])
+    from reports.reading import read_file, read_table
+
     table = read_table(read_file(Path(value)), value, ("column", "item"))
     column, item = table.text(table.require("column")), table.text(table.require("item"))
     return [(header, code) for header, code in zip(column, item, strict=True) if header and code]
