@@ -8,7 +8,7 @@ from typing import Literal
 from django.utils.text import slugify
 
 from clinic.otu.models import AdverseEvent, Assessment
-from questionnaires.instruments.definition import Item, Score, Value
+from questionnaires.instruments.definition import PRESENT, Item, Score, Value
 from questionnaires.models import Response
 from studies.models import Participant
 
@@ -29,9 +29,12 @@ class Column:
 
 
 def item_column(item: Item) -> Column:
-    anchors = {numeral: anchor.label for anchor in item.anchors for numeral in anchor.values}
-    values = {option.value: anchors.get(option.value, option.label) for option in item.options}  # type: ignore[arg-type]
-    question = " ".join(filter(None, [item.number, item.text, item.rating_text]))
+    # An anchor over several numerals is left out: R and SPSS would merge the values that shared its label.
+    anchors: dict[Value, str] = {anchor.values[0]: anchor.label for anchor in item.anchors if len(anchor.values) == 1}
+    values = {option.value: anchors.get(option.value, option.label) for option in item.options}
+    if PRESENT in values:
+        values[PRESENT] = "Present, but not rated"
+    question = f"{item.number} {item.text}".strip() + (f". {item.rating_text}" if item.rating_text else "")
     in_order = dict(sorted(values.items(), key=lambda pair: (isinstance(pair[0], str), pair[0])))
     return Column(item.code, item.label, in_order, "item", question, item.unit, item.possible)
 

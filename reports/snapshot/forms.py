@@ -39,9 +39,12 @@ class Form:
     gaps: pl.DataFrame
 
     def for_analysis(self) -> FormData:
+        """Without the unscheduled visits, which have no place on a study's time line."""
+        scheduled = self.table["scheduled"]
+        table, gaps = (frame if scheduled.all() else frame.filter(scheduled) for frame in (self.table, self.gaps))
         numeric = [code for code, item in self.instrument.items.items() if is_numeric(item)]
-        with_gaps = [self.gaps[code].cast(pl.String) for code in numeric if self.table[code].has_nulls()]
-        return FormData(self.instrument, self.table, pl.DataFrame(with_gaps))
+        with_gaps = [gaps[code].cast(pl.String) for code in numeric if table[code].has_nulls()]
+        return FormData(self.instrument, table, pl.DataFrame(with_gaps))
 
 
 def is_numeric(item: Item) -> bool:
@@ -61,7 +64,7 @@ def read_form(selection: Selection, instrument_id: str, visits: pl.DataFrame, on
         instrument = instrument.only(set(asked_now).union(*asked))
         if any(len(codes) < len(instrument.items) for codes in asked):
             fields = fields | {"item_codes": "item_codes"}
-    details = visits.select(pl.selectors.by_name(*_VISIT_COLUMNS, "started_on", require_all=False))
+    details = visits.select(pl.selectors.by_name(*_VISIT_COLUMNS, "scheduled", "started_on", require_all=False))
     batches = []
     for batch in text_batches(responses, fields):
         batches.append(_decoded(instrument, batch))

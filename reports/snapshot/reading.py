@@ -9,7 +9,6 @@ from django.db import connection, transaction
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
-BATCH_ROWS = 5_000
 
 
 @contextmanager
@@ -35,16 +34,16 @@ def consistent_read() -> Iterator[None]:
             sqlite.transaction_mode = usual
 
 
-def text_batches(rows: QuerySet, fields: Mapping[str, str]) -> Iterator[pl.DataFrame]:
+def text_batches(rows: QuerySet, fields: Mapping[str, str], size: int = 5_000) -> Iterator[pl.DataFrame]:
     """Column name -> field. The database casts to text, so Python makes no dates, UUIDs or dicts. Never no batch."""
     schema = dict.fromkeys(fields, pl.String)
     sql, params = rows.values_list(*(Cast(field, TextField()) for field in fields.values())).query.sql_with_params()
     with connection.chunked_cursor() as cursor:
         cursor.execute(sql, params)
         while True:
-            batch = cursor.fetchmany(BATCH_ROWS)
+            batch = cursor.fetchmany(size)
             yield pl.DataFrame(batch, schema=schema, orient="row")
-            if len(batch) < BATCH_ROWS:
+            if len(batch) < size:
                 return
 
 

@@ -23,8 +23,9 @@ function show(html) {
 
 async function refresh() {
   try {
-    const response = await fetch(list.dataset.source);
-    if (response.redirected || response.status === 404) return location.assign(location.pathname);
+    const response = await fetch(list.dataset.source, { headers: { "X-Background": "1" } });
+    // Signed out, or the role has gone: the page itself will say which.
+    if (response.redirected || [401, 404].includes(response.status)) return location.assign(location.pathname);
     if (response.ok) show(await response.text());
   } catch {
     // The network is down. The report carries on without this page.

@@ -1,0 +1,70 @@
+"""The study's audit trail, oldest entry first."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, time
+from pathlib import Path
+
+import polars as pl
+from django.db.models import QuerySet
+
+from audit.models import Entry
+from questionnaires.models import Response
+from reports.exports.archive import write_csv_in_parts
+from reports.exports.entries import exportable_entries
+from reports.progress import Progress
+from reports.selection import Selection
+from reports.snapshot.reading import consistent_read, ids, instants, text_batches, text_frame
+from studies.models import FormSlot, Participant, Visit
+
+COLUMNS = (
+    *("entry", "at", "actor", "role", "action", "site", "participant", "visit", "instrument"),
+    *("record_type", "record_id", "field", "old", "new", "reason"),
+)
+_FIELDS = {"entry": "pk", "old": "shown_old", "new": "shown_new"} | {
+    name: name
+    for name in ("at", "actor", "role", "action", "site_id", "participant_id", "record_type", "record_id", "field", "reason")
+}
+_ENTRIES_AT_ONCE = 50_000
+
+
+def write(selection: Selection, path: Path, progress: Progress) -> None:
+    with consistent_read(), path.open("wb") as file:
+        write_csv_in_parts(_parts(selection, progress), file)
+
+
+def _entries(selection: Selection) -> QuerySet[Entry]:
+    entries = exportable_entries(with_arm=selection.with_arm).filter(study_id=selection.study.pk)
+    if selection.sites:
+        entries = entries.filter(site_id__in=[site.pk for site in selection.sites])
+    if selection.arm:
+        entries = entries.filter(participant_id__in=selection.participants().values("pk"))
+    if selection.cut_off:
+        entries = entries.filter(at__lte=datetime.combine(selection.cut_off, time.max, UTC))
+    return entries
+
+
+def _parts(selection: Selection, progress: Progress) -> Iterator[pl.DataFrame]:
+    study, entries = selection.study, _entries(selection)
+    sites = text_frame(study.sites.all(), {"site_id": "pk", "site": "name"})
+    people = text_frame(Participant.objects.filter(study=study), {"participant_id": "pk", "participant": "screening_number"})
+    records = _records_of_visits(Selection(study, selection.sites, visits=selection.visits))
+    total, done = entries.count(), 0
+    for batch in text_batches(entries, _FIELDS, _ENTRIES_AT_ONCE):
+        done += batch.height
+        progress(done / (total or 1), f"Writing the trail ({done:,} of {total:,})")
+        yield (
+            batch.with_columns(instants("at").dt.strftime("%Y-%m-%dT%H:%M:%SZ"), key=ids("record_id"))
+            .join(sites, on="site_id", how="left", maintain_order="left")
+            .join(people, on="participant_id", how="left", maintain_order="left")
+            .join(records, on="key", how="inner" if selection.visits else "left", maintain_order="left")
+            .select(pl.col(COLUMNS).replace("", None))
+        )
+
+
+def _records_of_visits(selection: Selection) -> pl.DataFrame:
+    """The visit and instrument of each visit, form and response, since an entry holds only their ids."""
+    found = []
+    for model, to_visit in ((Response, "slot__visit__"), (FormSlot, "visit__"), (Visit, "")):
+        fields = {"key": "pk", "visit": f"{to_visit}name"} | ({"instrument": "instrument"} if to_visit else {})
+        found.append(text_frame(model._default_manager.filter(selection.visit_filter(to_visit)), fields))
+    return pl.concat(found, how="diagonal").with_columns(ids("key"))

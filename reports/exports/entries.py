@@ -1,0 +1,18 @@
+"""The audit trail as any export may hold it: no initials, and for a blinded reader nothing of the arms."""
+
+from django.db.models import Case, F, QuerySet, TextField, Value, When
+
+from audit.models import Entry
+from studies.models import Arm
+
+MASK = '"(initials withheld)"'
+
+
+def exportable_entries(*, with_arm: bool) -> QuerySet[Entry]:
+    """Read `shown_old` and `shown_new`, never `old` and `new`."""
+    entries = Entry.objects.annotate(shown_old=_masked("old"), shown_new=_masked("new")).order_by("id")
+    return entries if with_arm else entries.filter(reveals_arm=False).exclude(record_type=Arm._meta.label_lower)
+
+
+def _masked(value: str) -> Case:
+    return Case(When(field="initials", **{f"{value}__gt": ""}, then=Value(MASK)), default=F(value), output_field=TextField())
