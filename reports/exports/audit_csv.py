@@ -22,7 +22,18 @@ COLUMNS = (
 )
 _FIELDS = {"entry": "pk", "old": "shown_old", "new": "shown_new"} | {
     name: name
-    for name in ("at", "actor", "role", "action", "site_id", "participant_id", "record_type", "record_id", "field", "reason")
+    for name in (
+        "at",
+        "actor",
+        "role",
+        "action",
+        "site_id",
+        "participant_id",
+        "record_type",
+        "record_id",
+        "field",
+        "reason",
+    )
 }
 _ENTRIES_AT_ONCE = 50_000
 
@@ -46,7 +57,9 @@ def _entries(selection: Selection) -> QuerySet[Entry]:
 def _parts(selection: Selection, progress: Progress) -> Iterator[pl.DataFrame]:
     study, entries = selection.study, _entries(selection)
     sites = text_frame(study.sites.all(), {"site_id": "pk", "site": "name"})
-    people = text_frame(Participant.objects.filter(study=study), {"participant_id": "pk", "participant": "screening_number"})
+    people = text_frame(
+        Participant.objects.filter(study=study), {"participant_id": "pk", "participant": "screening_number"}
+    )
     records = _records_of_visits(Selection(study, selection.sites, visits=selection.visits))
     total, done = entries.count(), 0
     for batch in text_batches(entries, _FIELDS, _ENTRIES_AT_ONCE):

@@ -15,4 +15,6 @@ def exportable_entries(*, with_arm: bool) -> QuerySet[Entry]:
 
 
 def _masked(value: str) -> Case:
-    return Case(When(field="initials", **{f"{value}__gt": ""}, then=Value(MASK)), default=F(value), output_field=TextField())
+    return Case(
+        When(field="initials", **{f"{value}__gt": ""}, then=Value(MASK)), default=F(value), output_field=TextField()
+    )

@@ -99,11 +99,22 @@ def _history(snapshot: Snapshot, people: range) -> History:
         participant_id__in=snapshot.people[rows_of(snapshot.people, people)]["participant_id"].to_list(),
         record_type__in=[model._meta.label_lower for model in (Response, Participant, AdverseEvent)],
     )
-    fields = {"entry": "pk", "old": "shown_old", **{name: name for name in ("record_id", "field", "actor", "at", "reason")}}
+    fields = {
+        "entry": "pk",
+        "old": "shown_old",
+        **{name: name for name in ("record_id", "field", "actor", "at", "reason")},
+    }
     steps = (
         text_frame(entries, fields)
         .sort(pl.col("entry").cast(pl.Int64))
-        .select(ids("record_id"), pl.col("field").str.strip_prefix("answers."), "actor", instants("at").dt.strftime(_INSTANT), "reason", "old")
+        .select(
+            ids("record_id"),
+            pl.col("field").str.strip_prefix("answers."),
+            "actor",
+            instants("at").dt.strftime(_INSTANT),
+            "reason",
+            "old",
+        )
     )
     history = defaultdict(list)
     for record_id, field, *step in steps.iter_rows():
@@ -124,7 +135,9 @@ def _subjects(snapshot: Snapshot, tables: Sequence[Table], people: range, histor
                 event = (row["visit_number"], UNSCHEDULED_OID, row["visit"])
             group = element("ItemGroupData", *items, ItemGroupOID=f"IG.{table.name}")
             repeat = row["record_id"] if table.name == REPEATING_TABLE else None
-            events[row["person"]][event].append(element("FormData", group, FormOID=f"F.{table.name}", FormRepeatKey=repeat))
+            events[row["person"]][event].append(
+                element("FormData", group, FormOID=f"F.{table.name}", FormRepeatKey=repeat)
+            )
     here = snapshot.people[rows_of(snapshot.people, people)]
     for person, number, site in here.select("person", "participant", "site").iter_rows():
         visits = (
@@ -157,7 +170,9 @@ def _rows(table: Table, people: range, history: History) -> Iterator[tuple[dict[
             steps = history.get((row.get("record_id", ""), field), ())
             notes = [MISSING_LABELS[gap]] if value is None else []
             if column.role == "item":
-                notes += [f"Was {recorded_value(s.old)} until {s.at}, when {s.actor} changed it" for s in steps if s.old]
+                notes += [
+                    f"Was {recorded_value(s.old)} until {s.at}, when {s.actor} changed it" for s in steps if s.old
+                ]
             audit = _audit_record(steps[-1], row["site"]) if steps else ""
             items.append(_item_data(f"I.{table.name}.{column.name}", value, audit, notes))
         yield row, items

@@ -76,7 +76,9 @@ def _events(snapshot: Snapshot, tables: Sequence[Table]) -> Iterator[tuple[str, 
 
 
 def _form(table: Table) -> str:
-    rights = translated("Description", f"{table.instrument.owner}. {table.instrument.licence}") if table.instrument else ""
+    rights = (
+        translated("Description", f"{table.instrument.owner}. {table.instrument.licence}") if table.instrument else ""
+    )
     group = element("ItemGroupRef", ItemGroupOID=f"IG.{table.name}", Mandatory="Yes")
     repeating = "Yes" if table.name == REPEATING_TABLE else "No"
     return element("FormDef", rights, group, OID=f"F.{table.name}", Name=table.title, Repeating=repeating)

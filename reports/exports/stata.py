@@ -23,7 +23,7 @@ def write(selection: Selection, path: Path, progress: Progress) -> None:
 
 def _write_table(table: Table, path: Path) -> None:
     items = [column.name for column in table.columns if explains_gaps(table, column)]
-    frame = plain_frame(table).with_columns(_with_codes(table, name) for name in items if table.rows[name].has_nulls())
+    frame = plain_frame(table).with_columns(_with_codes(table, name) for name in items)
     labels: dict[str, Any] = {
         column.name: labelled
         for column in table.columns

@@ -10,7 +10,6 @@ from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
 
-
 @contextmanager
 def consistent_read() -> Iterator[None]:
     """Every query inside sees the same data. Inside another transaction, it is that one's view."""
