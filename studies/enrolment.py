@@ -168,7 +168,7 @@ def check_details(participant: Participant) -> None:
     _check_number("screening_number", participant.screening_number)
     participant.clean_fields(exclude=["study", "site", "arm", "screening_key", "trial_key"])
     check_date(participant, participant.consented_on, "consented_on")
-    if not participant.initials.replace("-", "").isalpha():
+    if not all(letter.isalpha() or letter == "-" for letter in participant.initials):
         raise ValidationError({"initials": "Initials are letters, with a hyphen for a missing one."})
     latest = participant.consented_on.year
     if not latest - OLDEST_AGE <= participant.year_of_birth <= latest:

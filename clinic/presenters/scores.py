@@ -50,7 +50,7 @@ class Point:
         items = get_instrument(self.response.instrument).items
         # The long MSAS counts symptoms, each of which has several items.
         asked = len({items[code].group or code for code in self.score.items})
-        return f"{answered} of {asked} answered" if answered is not None and answered < asked else ""
+        return f"{answered} of {asked} items" if answered is not None and answered < asked else ""
 
 
 @dataclass(frozen=True)

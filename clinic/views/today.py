@@ -44,7 +44,7 @@ SECTIONS = {
     "overdue": Section("Overdue", "Overdue", "visits", Worklist.overdue, 5, "Nothing is overdue."),
     "upcoming": Section("Coming up", f"Opening in the next {DAYS_AHEAD} days", "visits", Worklist.upcoming, 5),
 }
-ALERTS_SHOWN = 5
+ALERTS_SHOWN = 4
 
 
 def worklist(request: StaffRequest) -> HttpResponse:

@@ -1,0 +1,75 @@
+import io
+
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from questionnaires.selection import asked_instrument
+from studies.models import Participant, Study
+from tests.browser.driving import assert_accessible, sign_in
+
+
+def test_a_nurse_enrols_randomises_and_follows_up(page, ovarian):
+    sign_in(page, ovarian.nurse)
+    page.get_by_role("link", name="Enrol a participant").click()
+    page.get_by_label("Screening number").fill("N01")
+    page.get_by_label("Initials").fill("mw")
+    page.get_by_label("Year of birth").fill("41")
+    page.get_by_label("Female").check()
+    page.get_by_role("button", name="Enrol").click()
+    expect(page.get_by_role("alert")).to_contain_text("The year of birth must be from")
+    assert_accessible(page)
+    page.get_by_label("Year of birth").fill("1941")
+    page.get_by_role("button", name="Enrol").click()
+
+    page.get_by_role("link", name="Record randomisation").click()
+    page.get_by_label("Trial number").fill("1001")
+    page.get_by_label("Arm B").check()
+    page.get_by_role("button", name="Record randomisation").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text("1001 · MW")
+
+    page.get_by_text("Cycle 2", exact=True).click()
+    page.locator("details", has_text="Cycle 2").get_by_role("link", name="Delay").click()
+    page.get_by_label("New date").fill(str(ovarian.days_ago(-28)))
+    page.get_by_label("Move the later visits").check()
+    page.get_by_label("Reason").fill("Low neutrophils")
+    page.get_by_role("button", name="Move the visit").click()
+    expect(page.get_by_text("Delayed by 7 days")).to_have_count(5)
+
+    page.get_by_text("Record or correct").click()
+    page.get_by_role("link", name="Add an unscheduled visit").click()
+    page.get_by_label("MOST-T24").check()
+    page.get_by_label("Reason").fill("Came in unwell")
+    page.get_by_role("button", name="Add the visit").click()
+    expect(page.get_by_text("The visit is added")).to_be_visible()
+
+    ovarian.submit(Participant.objects.get(), "Unscheduled 1", "most-t24", {"t24_9": 8})
+    page.get_by_role("link", name="Today").click()
+    expect(page.get_by_role("region", name="Alerts")).to_contain_text("Nausea: 8 out of 10")
+    assert_accessible(page)
+    page.get_by_role("link", name="Acknowledge").click()
+    page.get_by_label("What was done").fill("Antiemetic changed")
+    page.get_by_role("button", name="Acknowledge").click()
+    expect(page.get_by_text("No alert is waiting")).to_be_visible()
+
+
+def test_the_sickest_patients_page_is_accessible_and_her_summary_is_one_page(page, ovarian):
+    Study.objects.update(proctcae_terms=list(range(1, 81)))
+    participant = ovarian.randomised(days_ago=42)
+    for visit, days_ago in [("Baseline", 42), ("Cycle 2", 21), ("Cycle 3", 0)]:
+        for slot in participant.visits.get(name=visit).slots.all():
+            worst = {
+                code: max(option.value for option in item.options if isinstance(option.value, int))
+                for code, item in asked_instrument(Study.objects.get(), slot.instrument, "female").items.items()
+                if not item.optional
+            }
+            ovarian.submit(participant, visit, slot.instrument, worst, days_ago)
+    sign_in(page, ovarian.nurse)
+    page.goto(f"/participants/{participant.pk}/")
+    expect(page.get_by_role("img", name="MOST-Abdo: Baseline 100.0; Cycle 2 100.0; Cycle 3 100.0")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert_accessible(page)
+
+    page.get_by_role("link", name="Printable summary").click()
+    expect(page.get_by_role("button", name="Print")).to_be_visible()
+    [sheet] = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+    assert "MOST-Abdo" in sheet.extract_text()
