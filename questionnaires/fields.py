@@ -1,5 +1,6 @@
 """An instrument's items as Django form fields. The tablet and the staff's pages lay out the same fields."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -40,7 +41,12 @@ class MeasureField(forms.FloatField):
         super().__init__(widget=forms.TextInput({"inputmode": mode, "autocomplete": "off"}), required=False, **kwargs)
 
     def to_python(self, value: Any) -> float | None:
-        return super().to_python(value.replace(",", ".") if isinstance(value, str) else value)
+        if isinstance(value, str):
+            value = value.strip().replace(",", ".")
+            # Python would read the slips "7_2" and "1e2" as numbers.
+            if not re.fullmatch(r"-?[\d.]*", value):
+                raise ValidationError(self.error_messages["invalid"], code="invalid")
+        return super().to_python(value)
 
     def clean(self, value: Any) -> Value | None:
         number = super().clean(value)

@@ -3,6 +3,7 @@
 from django.db import models
 
 from audit.trail import Scope
+from questionnaires.entry.display import item_name
 from questionnaires.models import Response
 from studies.models import Participant, Record, User, Visit
 
@@ -37,8 +38,7 @@ class Query(Record):
             return "OTU assessment"
         if not self.item:
             return "The whole form"
-        item = self.response.definition.items[self.item]
-        return f"{item.number} {item.label}".strip()
+        return item_name(self.response.definition.items[self.item])
 
 
 class Note(Record):

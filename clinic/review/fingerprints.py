@@ -1,0 +1,64 @@
+"""What a signature covers, boiled down to one digest.
+
+A digest takes in each record's id and the trail position of its latest change. Positions only rise, so a value
+that is changed and then changed back still gives a new digest.
+"""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from uuid import UUID
+
+from django.db.models import Max, Q
+
+from audit.models import Entry
+from clinic.otu.models import AdverseEvent, Assessment
+from questionnaires.models import Response
+from studies.models import FormSlot, Participant, Visit
+
+
+def of_visit(visit: Visit) -> str:
+    return of_visits([visit.pk])[visit.pk]
+
+
+def of_visits(visit_ids: Collection[UUID]) -> dict[UUID, str]:
+    """Each visit with its forms and all their responses, in two queries."""
+    records = defaultdict(set, {visit_id: {visit_id} for visit_id in visit_ids})
+    for visit_id, *ids in FormSlot.objects.filter(visit__in=visit_ids).values_list("visit_id", "pk", "responses"):
+        records[visit_id].update(filter(None, ids))
+    positions = _positions(record for covered in records.values() for record in covered)
+    return {visit_id: _digest(covered, positions) for visit_id, covered in records.items()}
+
+
+def of_otu(participant: Participant) -> str:
+    """The assessment, every adverse event, the LHAs that could serve, the start date and the date of death."""
+    covered = [
+        *Assessment.objects.filter(participant=participant).values_list("pk", flat=True),
+        *AdverseEvent.objects.filter(participant=participant).values_list("pk", flat=True),
+        *_lhas(participant),
+    ]
+    dates = Entry.objects.filter(record_id=str(participant.pk), field__in=["started_on", "died_on"])
+    positions = _positions(covered) | {str(participant.pk): dates.aggregate(last=Max("position"))["last"]}
+    return _digest([participant.pk, *covered], positions)
+
+
+def _lhas(participant: Participant) -> list[UUID]:
+    """Voided ones too. Unscheduled ones matter only while the scheduled visit has none."""
+    lhas = Response.objects.filter(
+        Q(slot__visit__scheduled__serves_otu=True) | Q(slot__visit__scheduled=None),
+        slot__visit__participant=participant,
+        instrument="lha-patient",
+        submitted_at__isnull=False,
+    ).values_list("pk", "slot__visit__scheduled_id", "status")
+    has_scheduled = any(scheduled and status == Response.Status.SUBMITTED for _, scheduled, status in lhas)
+    return [pk for pk, scheduled, _ in lhas if scheduled or not has_scheduled]
+
+
+def _positions(records: Iterable[UUID]) -> dict[str, int]:
+    changes = Entry.objects.filter(record_id__in=[str(record) for record in records]).exclude(field="")
+    return dict(changes.values("record_id").annotate(last=Max("position")).values_list("record_id", "last"))
+
+
+def _digest(records: Iterable[UUID], positions: dict[str, int]) -> str:
+    lines = sorted(f"{record}:{positions.get(str(record), 0)}" for record in records)
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()

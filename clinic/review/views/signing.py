@@ -1,0 +1,80 @@
+"""The pages that show what a signature covers. Anyone who can see the participant may read them."""
+
+from collections.abc import Callable
+from functools import partial
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from clinic.otu.outcome import outcome_of
+from clinic.review import fingerprints, signatures
+from clinic.review.forms import SignForm
+from clinic.review.models import Signature
+from clinic.review.presenting import readings
+from questionnaires.instruments import get_instrument
+from questionnaires.models import Response
+from studies.access import Can, participants_for, visits_for
+from studies.pages import StaffRequest, posted, refusals_shown_on
+
+
+def visit(request: StaffRequest, visit_id: UUID) -> HttpResponse:
+    visit = get_object_or_404(visits_for(request.user, _needed(request)), pk=visit_id)
+    # Before anything is read: a change in between then refuses the signature rather than slipping under it.
+    form = _form(request, fingerprints.of_visit(visit), partial(signatures.sign_visit, visit=visit))
+    if form is None:
+        return redirect(request.path)
+    visit.refresh_from_db(fields=["name", "due_on"])
+    responses = Response.objects.filter(slot__visit=visit).select_related("wording", "entered_by")
+    all_readings = readings(list(responses.order_by("started_at")))
+    context = {
+        "form": form,
+        "participant": visit.participant,
+        "visit": visit,
+        "forms": [
+            (slot, get_instrument(slot.instrument), [each for each in all_readings if each.response.slot_id == slot.pk])
+            for slot in visit.slots.all()
+        ],
+        "signatures": signatures.on_visit(visit),
+        "obstacle": signatures.visit_obstacle(visit),
+        "meaning": signatures.VISIT_MEANING,
+    }
+    return render(request, "review/sign_visit.html", context)
+
+
+def otu(request: StaffRequest, participant_id: UUID) -> HttpResponse:
+    participant = get_object_or_404(participants_for(request.user, _needed(request)), pk=participant_id)
+    form = _form(request, fingerprints.of_otu(participant), partial(signatures.sign_otu, participant=participant))
+    if form is None:
+        return redirect(request.path)
+    if (outcome := outcome_of(participant)) is None:
+        raise Http404
+    context = {
+        "form": form,
+        "participant": outcome.participant,
+        "outcome": outcome,
+        "events": participant.adverse_events.all(),
+        "signatures": signatures.on_otu(participant),
+        "obstacle": signatures.otu_obstacle(participant),
+        "meaning": signatures.OTU_MEANING,
+    }
+    return render(request, "review/sign_otu.html", context)
+
+
+def _needed(request: StaffRequest) -> Can:
+    return Can.SIGN if request.method == "POST" else Can.VIEW
+
+
+def _form(request: StaffRequest, fingerprint: str, sign: Callable[..., Signature]) -> SignForm | None:
+    """None once she has signed."""
+    form = SignForm(posted(request), initial={"fingerprint": fingerprint})
+    if form.is_valid():
+        with refusals_shown_on(form):
+            sign(by=request.user, **form.cleaned_data)
+            messages.success(request, "Your signature is recorded.")
+            return None
+    # Only once she has been told of a change does the page's fingerprint move on to what it now shows.
+    if form.has_error("__all__", "stale"):
+        form.data = {"fingerprint": fingerprint}
+    return form

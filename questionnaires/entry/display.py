@@ -1,0 +1,76 @@
+"""Answers and scores in words, for staff."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import scoring
+from questionnaires.instruments.definition import (
+    PRESENT,
+    AnswerMap,
+    Instrument,
+    Item,
+    Kind,
+    Missing,
+    Score,
+    Value,
+    band_of,
+)
+
+UNRATED = "Yes, not rated"
+NO_ANSWER = {Missing.SKIPPED: "Skipped", Missing.HIDDEN: "Not asked", Missing.NOT_REACHED: "Not reached"}
+# Sums that stay blank until every item is answered, and to which an item answered 0 adds nothing.
+_RUNNING = {"mmse": "MMSE", "charlson": "Charlson"}
+
+
+def item_name(item: Item) -> str:
+    return f"{item.number} {item.label}".strip()
+
+
+def value_text(item: Item, value: Value | None) -> str:
+    if value is None:
+        return "blank"
+    if item.kind is not Kind.TEXT and value == PRESENT:
+        return UNRATED
+    if option := item.option(value):
+        return option.label
+    return f"{value} {item.unit}".strip()
+
+
+def score_text(score: Score, value: Value | None) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    return f"{value:z.{score.decimals}f}"
+
+
+@dataclass(frozen=True)
+class ScoreLine:
+    score: Score
+    text: str  # empty when it could not be scored
+    band: str
+    answered: Value | None
+
+
+def score_lines(instrument: Instrument, scores: Mapping[str, Value | None]) -> list[ScoreLine]:
+    lines = []
+    for score in instrument.scores:
+        if score.kind != "count":
+            value = scores.get(score.code)
+            band = band_of(score.bands, value) if isinstance(value, int | float) else None
+            lines.append(
+                ScoreLine(score, score_text(score, value), band.label if band else "", scores.get(f"{score.code}_n"))
+            )
+    return lines
+
+
+def running_totals(instrument: Instrument, answers: AnswerMap) -> list[str]:
+    """How far an unfinished form has got. The totals come from the rules that will score it."""
+    given = {code: value for code, value in answers.items() if value is not None}
+    due = [item for item in instrument.items.values() if not item.optional and not item.is_hidden(given)]
+    lines = [f"{sum(item.code in given for item in due)} of {len(due)} answered"]
+    if running := [score for score in instrument.scores if score.code in _RUNNING]:
+        zeros: dict[str, Value] = {code: 0 for score in running for code in score.items}
+        totals = scoring.score_one(instrument.id, zeros | given)
+        for score in running:
+            left = sum(code not in given for code in score.items)
+            lines.append(f"{_RUNNING[score.code]} {totals[score.code]}" + (f" so far ({left} to go)" if left else ""))
+    return lines

@@ -1,0 +1,114 @@
+"""A whole instrument on one page, for entering, keying and correcting."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from crispy_forms.helper import FormHelper
+from django import forms
+from django.http import QueryDict
+
+from questionnaires.entry.display import item_name, value_text
+from questionnaires.entry.rows import Row, in_one_step
+from questionnaires.entry.seen import DATE, Seen
+from questionnaires.fields import ItemsForm
+from questionnaires.instruments.definition import Instrument, Item, Section, Value
+from questionnaires.models import Response
+from studies.pages import DateField
+
+
+class Doubt(NamedTuple):
+    """Something that she is shown once before it is stored."""
+
+    item: Item
+    value: Value | None = None
+    problem: str = ""  # empty for a blank
+
+    @property
+    def key(self) -> str:
+        return f"{self.item.code}={'' if self.value is None else self.value}".replace(" ", "_")
+
+
+class AnswersForm(ItemsForm):
+    bound_field_class = Row
+
+    completed_on = DateField(label="Date completed", error_messages={"required": "Enter the date."})
+
+    def __init__(
+        self, data: QueryDict | None, *, instrument: Instrument, response: Response | None, day: date | None = None
+    ) -> None:
+        stored = response.answers if response else {}
+        items = [in_one_step(item, stored.get(code)) for code, item in instrument.items.items()]
+        super().__init__(data, items=items, answers=stored, initial={DATE: day})
+        self.instrument = instrument
+        self.items_by_code = {item.code: item for item in items}
+        self.seen = Seen.of(response) if data is None else Seen.decode(data.get("seen", ""))
+        self.confirmed = set(data.get("confirmed", "").split()) if data else set()
+        self.helper = FormHelper()
+        self.helper.field_template = "entry/item.html"
+        for item in items:
+            self.fields[item.code].label = item_name(item)
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        weight, change = values.get("p2"), values.get("p4_kg")
+        if values.get("p4") == "gain" and weight and change and change >= weight:
+            self.add_error("p4_kg", f"She cannot have gained more than she weighs ({weight} kg).")
+        return values
+
+    def sections(self) -> Iterator[tuple[Section, list[forms.BoundField]]]:
+        for section in self.instrument.sections:
+            yield section, [self[item.code] for item in section.items]
+
+    def answers(self) -> dict[str, Value | None]:
+        """As `typed`, but what branching hides is blank."""
+        typed = self.typed
+        return {code: None if self.items_by_code[code].is_hidden(typed) else typed[code] for code in typed}
+
+    @cached_property
+    def typed(self) -> dict[str, Value | None]:
+        self.is_valid()
+        return super().answers()
+
+    def values(self) -> dict[str, Value | None]:
+        """Comparable with `Seen.values`."""
+        answers = self.answers()
+        day = self.cleaned_data.get(DATE)
+        return answers | ({DATE: day.isoformat()} if day else {})
+
+    def adds_nothing_to(self, response: Response) -> bool:
+        """Whether the response was submitted with exactly her values."""
+        given = {name: value for name, value in self.values().items() if value is not None}
+        return response.status == Response.Status.SUBMITTED and self.is_valid() and given == Seen.of(response).values
+
+    def doubts(self) -> list[Doubt]:
+        found = []
+        for code, value in self.typed.items():
+            item = self.items_by_code[code]
+            if item.is_hidden(self.typed):
+                if value is not None and item.gate:
+                    gate = item_name(self.items_by_code[item.gate.item])
+                    found.append(Doubt(item, value, f"{value_text(item, value)} will not be kept: see {gate}."))
+            elif value is None:
+                if not item.optional:
+                    found.append(Doubt(item))
+            elif item.likely and isinstance(value, int | float) and not item.likely[0] <= value <= item.likely[1]:
+                usual = f"{item.likely[0]:g} to {item.likely[1]:g} {item.unit}".strip()
+                found.append(Doubt(item, value, f"{value_text(item, value)} is unusual. Most are {usual}."))
+        return found
+
+    def unconfirmed(self) -> list[Doubt]:
+        """The doubts, if any of them is new to her. Sending the form again confirms them."""
+        doubts = self.doubts()
+        keys = {doubt.key for doubt in doubts}
+        if keys <= self.confirmed:
+            return []
+        self.confirmed = keys
+        return doubts
+
+    def excuse_blanks(self) -> None:
+        """For a draft, which needs no date yet."""
+        for name in self.fields:
+            if self.has_error(name, "required"):
+                del self.errors[name]

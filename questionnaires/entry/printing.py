@@ -1,0 +1,85 @@
+"""Blank forms, for when there is no tablet."""
+
+from itertools import groupby
+from typing import NamedTuple
+from uuid import UUID
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from questionnaires.instruments import instrument_ids
+from questionnaires.instruments.definition import PRESENT, Instrument, Item, Kind, Option, Section
+from questionnaires.instruments.wording import reworded
+from questionnaires.selection import asked_instrument
+from studies.access import studies_for
+from studies.pages import StaffRequest
+
+
+class Line(NamedTuple):
+    item: Item
+    options: list[Option]
+    skip_if: list[str]  # the labels of the earlier answers that make it unnecessary
+
+
+class Block(NamedTuple):
+    """Neighbouring items. Those with the same options are a grid, under one row of headings."""
+
+    lines: list[Line]
+    is_grid: bool
+    headings: list[tuple[str, int]]  # each with the number of columns that it spans
+
+
+def blank_form(request: StaffRequest, study_id: UUID, instrument_id: str) -> HttpResponse:
+    study = get_object_or_404(studies_for(request.user), pk=study_id)
+    if instrument_id not in instrument_ids():
+        raise Http404
+    packs = study.wording_packs.filter(instrument=instrument_id, retired=False).order_by("language_name")
+    by_language = {pack.language: pack for pack in packs}
+    language = request.GET.get("language", "en")
+    if language != "en" and language not in by_language:
+        raise Http404
+    pack = by_language.get(language)
+    instrument = asked_instrument(study, instrument_id, request.GET.get("sex"))
+    instrument = reworded(instrument, pack.texts) if pack else instrument
+    context = {
+        "study": study,
+        "instrument": instrument,
+        "pack": pack,
+        "language": language,
+        "in_english": language.partition("-")[0] == "en",
+        "languages": {"en": "English"} | {tag: pack.language_name for tag, pack in by_language.items()},
+        "sections": [(section, blocks_of(instrument, section)) for section in instrument.sections],
+    }
+    return render(request, "entry/blank.html", context)
+
+
+def blocks_of(instrument: Instrument, section: Section) -> list[Block]:
+    lines = [Line(item, _offered(item), _skip_if(instrument, item)) for item in section.items]
+    blocks = []
+    for _, run in groupby(lines, key=lambda line: (line.options, line.item.anchors, line.item.rating_text)):
+        alike = list(run)
+        first = alike[0].item
+        is_grid = first.kind is Kind.SCALE or bool(first.options and len(alike) > 2 and not first.gate)
+        blocks.append(Block(alike, is_grid, _headings(first)))
+    return blocks
+
+
+def _offered(item: Item) -> list[Option]:
+    return [option for option in item.options if option.offered]
+
+
+def _skip_if(instrument: Instrument, item: Item) -> list[str]:
+    if item.gate is None:
+        return []
+    gate = instrument.items[item.gate.item]
+    return [option.label for option in _offered(gate) if item.is_hidden({gate.code: option.value})]
+
+
+def _headings(item: Item) -> list[tuple[str, int]]:
+    """What stands over the options: a scale's anchors, or the question that a symptom's rating answers."""
+    anchors = {value: anchor.label for anchor in item.anchors for value in anchor.values}
+    over = [
+        item.rating_text if item.kind is Kind.PRESENCE and value not in (0, PRESENT) else anchors.get(value, "")  # type: ignore[arg-type]
+        for value in (option.value for option in _offered(item))
+    ]
+    return [(label, len(list(run))) for label, run in groupby(over)] if any(over) else []

@@ -1,0 +1,108 @@
+// Saves the whole form after each change, one request at a time. Nothing goes into the browser's storage.
+const PAUSE_MS = 300;
+const RETRY_MS = 5000;
+const TIMEOUT_MS = 20000;
+
+export function saveAsSheGoes(form) {
+  const status = form.querySelector("[data-status]");
+  const trouble = form.querySelector("[data-trouble]");
+  // After a conflict, her values replace a colleague's only when she presses a button.
+  const held = "held" in form.dataset;
+  let unsaved = held;
+  let leaving = false;
+  let timer, request;
+
+  function saveAfter(delay) {
+    unsaved = true;
+    clearTimeout(timer);
+    if (held) status.textContent = "Not saved until you press Save draft or Submit";
+    else timer = setTimeout(() => (request ??= save().finally(() => (request = undefined))), delay);
+  }
+
+  async function save() {
+    try {
+      while (unsaved && !leaving) {
+        unsaved = false;
+        if (!(await send())) {
+          unsaved = true;
+          return;
+        }
+      }
+    } catch {
+      report("There is no connection, so your latest answers are not saved yet. Keep this page open.");
+      saveAfter(RETRY_MS);
+    }
+  }
+
+  async function send() {
+    const body = new URLSearchParams(new FormData(form));
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
+    const reply = await fetch(form.dataset.draftUrl, { method: "POST", body, redirect: "manual", signal });
+    if (reply.type === "opaqueredirect" || reply.status === 403) {
+      report("Your sign-in has expired. What you typed is still here.", "Sign in and carry on");
+    } else if (reply.status === 404) {
+      report("You can no longer enter this form, so your latest answers are not saved.");
+    } else if (reply.status === 409) {
+      report((await reply.json()).refusal, "See what happened");
+    } else if (reply.ok) {
+      show(await reply.json());
+    } else {
+      report("The server could not save your latest answers. Keep this page open: it will try again.");
+      saveAfter(RETRY_MS);
+    }
+    return reply.ok;
+  }
+
+  function report(message, remedy = "") {
+    status.textContent = "Not saved";
+    trouble.hidden = false;
+    const [text, button] = trouble.children;
+    if (text.textContent !== message) text.textContent = message;
+    button.textContent = remedy;
+    button.hidden = !remedy;
+  }
+
+  function show({ seen, totals, errors, cautions }) {
+    form.elements.seen.value = seen;
+    trouble.hidden = true;
+    const lines = totals.map((textContent) => Object.assign(document.createElement("li"), { textContent }));
+    form.querySelector("[data-totals]").replaceChildren(...lines);
+    for (const row of form.querySelectorAll("[data-item]")) {
+      const code = row.dataset.item;
+      const message = row.querySelector(".item-message");
+      const text = errors[code] ?? cautions[code] ?? "";
+      if (message.textContent !== text) message.textContent = text;
+      row.classList.toggle("item-invalid", code in errors);
+      const box = row.querySelector(".form-control");
+      box?.setAttribute("aria-invalid", code in errors);
+      box?.classList.remove("is-invalid");
+    }
+    if (!unsaved) status.textContent = Object.keys(errors).length ? "Saved, but for what is marked" : "Draft saved";
+  }
+
+  form.addEventListener("change", ({ target }) => {
+    if (!target.closest(".item")) return;
+    leaving = false;
+    if (trouble.hidden) status.textContent = "Saving…";
+    saveAfter(PAUSE_MS);
+  });
+
+  form.addEventListener("submit", (event) => {
+    if (!navigator.onLine) {
+      event.preventDefault();
+      report("There is no connection, so nothing was sent. Keep this page open, and try again when it is back.");
+      return;
+    }
+    leaving = true;
+    if (!request) return;
+    // A save is on its way. Sending now would make this page look out of date to the server.
+    event.preventDefault();
+    request.then(() => setTimeout(() => form.requestSubmit(event.submitter)));
+  });
+
+  window.addEventListener("online", () => saveAfter(0));
+  window.addEventListener("beforeunload", (event) => {
+    if ((unsaved || request) && !leaving) event.preventDefault();
+  });
+  if ("unsaved" in form.dataset) saveAfter(0);
+}

@@ -1,0 +1,49 @@
+// Enter moves on rather than sending the form. When keying from paper, one key answers a row and moves on.
+import { changed } from "./rows.js";
+
+export function driveByKeyboard(form) {
+  const keyed = form.classList.contains("keyed");
+
+  function move(from, step) {
+    const stops = [...form.querySelectorAll("#div_id_completed_on, .item:not([hidden]), #div_id_reason, [data-finish]")];
+    const stop = stops[stops.findIndex((each) => each.contains(from)) + step];
+    if (!stop) return;
+    const target = stop.querySelector("input:checked") ?? stop.querySelector("input, textarea") ?? stop;
+    target.focus({ preventScroll: true });
+    stop.scrollIntoView({ block: "center" });
+  }
+
+  function answer(input, key) {
+    const choices = [...input.closest(".choices").querySelectorAll(".choice")];
+    if (key === "delete" || key === "backspace") {
+      for (const choice of choices) choice.control.checked = false;
+      changed(input);
+      return true;
+    }
+    const choice = choices.find((each) => each.dataset.key === (key === "+" ? "x" : key));
+    if (!choice) return false;
+    choice.control.checked = true;
+    changed(choice.control);
+    move(input, 1);
+    return true;
+  }
+
+  form.addEventListener("keydown", (event) => {
+    const { target } = event;
+    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
+    const key = event.key?.toLowerCase();
+    const onRow = keyed && target.closest(".item");
+    // A key held a moment too long must not answer the next rows too, or send the form.
+    if (event.repeat && (key === "enter" || (onRow && target.type === "radio" && key.length === 1))) {
+      event.preventDefault();
+    } else if ((key === "enter" && target.matches("input")) || (onRow && key === "arrowdown")) {
+      event.preventDefault();
+      move(target, 1);
+    } else if (key === "arrowup" && (onRow || (keyed && target.matches("[data-finish]")))) {
+      event.preventDefault();
+      move(target, -1);
+    } else if (onRow && target.type === "radio" && answer(target, key)) {
+      event.preventDefault();
+    }
+  });
+}

@@ -1,0 +1,13 @@
+// The staff's answer pages work as plain forms. These modules make them quicker.
+import { saveAsSheGoes } from "./drafts.js";
+import { driveByKeyboard } from "./keys.js";
+import { followGates, makeClearable } from "./rows.js";
+import { attachStopwatch } from "./stopwatch.js";
+
+const form = document.getElementById("answers");
+makeClearable(form);
+followGates(form);
+driveByKeyboard(form);
+form.querySelectorAll("[data-stopwatch]").forEach(attachStopwatch);
+if (form.dataset.draftUrl) saveAsSheGoes(form);
+for (const hint of form.querySelectorAll("[data-needs-script]")) hint.hidden = false;

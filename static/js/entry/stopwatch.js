@@ -1,0 +1,23 @@
+import { changed } from "./rows.js";
+
+export function attachStopwatch(box) {
+  const field = document.getElementById(box.dataset.stopwatch);
+  const button = box.querySelector("button");
+  const dial = box.querySelector("[role=timer]");
+  let startedAt, ticking;
+  const seconds = () => ((performance.now() - startedAt) / 1000).toFixed(1);
+
+  button.addEventListener("click", () => {
+    if (ticking) {
+      ticking = clearInterval(ticking);
+      field.value = dial.textContent = seconds();
+      changed(field);
+    } else {
+      startedAt = performance.now();
+      ticking = setInterval(() => (dial.textContent = seconds()), 100);
+    }
+    button.textContent = ticking ? "Stop the stopwatch" : "Time it again";
+    box.classList.toggle("running", Boolean(ticking));
+  });
+  box.hidden = false;
+}
