@@ -1,0 +1,143 @@
+"""Putting the patient's pages together. The coordinator's preview uses the same ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+
+from questionnaires.instruments.definition import AnswerMap, Instrument
+from questionnaires.models import WordingPack
+from questionnaires.tablet import device
+from questionnaires.tablet.interface import NOTES, filled, texts_in
+from questionnaires.tablet.layout import questions_html, review_lines
+from questionnaires.tablet.models import IDLE_LIMIT, Sitting
+from questionnaires.tablet.screens import INTRO, PAUSE, REVIEW, Screen, first_unsettled, screens_of
+
+
+@dataclass(frozen=True)
+class Voice:
+    """The language of a page, and its buttons and messages."""
+
+    language: str
+    right_to_left: bool
+    texts: dict[str, str]
+
+    @classmethod
+    def of(cls, *packs: WordingPack | None) -> "Voice":
+        """In the first pack's language. The others supply what it leaves out."""
+        given = [pack for pack in packs if pack]
+        language = given[0].language if given else "en"
+        overrides = {key: text for pack in reversed(given) for key, text in pack.interface.items() if text.strip()}
+        return cls(language, bool(given) and given[0].right_to_left, texts_in(language, overrides))
+
+
+def packs_for(sitting: Sitting, language: str) -> list[WordingPack]:
+    study_id = sitting.visit.participant.study_id
+    return list(WordingPack.objects.filter(study_id=study_id, language=language, retired=False).order_by("created_at"))
+
+
+def page(request: HttpRequest, template: str, voice: Voice, *, status: int = 200, **context: Any) -> HttpResponse:
+    note = context.pop("note", None) or request.GET.get("note")
+    shared = {
+        "voice": voice,
+        "t": voice.texts,
+        "large": bool(request.COOKIES.get(device.LARGE_TEXT)),
+        "note": voice.texts[note] if note in NOTES else "",
+        "note_is_good": note in ("sent", "declined"),
+    }
+    return render(request, f"tablet/{template}.html", shared | context, status=status)
+
+
+@dataclass(frozen=True)
+class FormPage:
+    """One form: the step that she is on, and every step in blank for the script to carry on with."""
+
+    instrument: Instrument
+    voice: Voice
+    answers: AnswerMap
+    place: tuple[int, int] = (1, 1)  # among the sitting's forms
+
+    @cached_property
+    def screens(self) -> dict[str, Screen]:
+        return screens_of(self.instrument)
+
+    def step_named(self, name: str | None) -> str:
+        """Addresses hold a screen's position rather than its key, so that the history names no symptom."""
+        positions = {str(position): key for position, key in enumerate(self.screens, 1)}
+        if name in (INTRO, REVIEW, PAUSE) or name in positions:
+            return positions.get(name, name)
+        if not self.answers and (self.instrument.introduction or self.place[0] > 1):
+            return INTRO
+        return first_unsettled(self.screens, self.answers)
+
+    def name_of(self, step: str) -> str:
+        return str(list(self.screens).index(step) + 1) if step in self.screens else step
+
+    def render(
+        self,
+        request: HttpRequest,
+        step: str,
+        *,
+        state: Mapping[str, object],
+        typed: Mapping[str, str] | None = None,
+        error: str = "",
+        **context: Any,
+    ) -> HttpResponse:
+        texts, screen = self.voice.texts, self.screens.get(step)
+        total = max((each.number for each in self.screens.values()), default=0)
+        if screen:
+            fields = screen.fields_from(self.answers) if typed is None else typed
+            context |= {"current": _screen_html(screen, total, texts, fields, error), "is_answered": bool(fields)}
+        if step == REVIEW:
+            offered = [each for each in self.screens.values() if each.is_offered(self.answers)]
+            gaps = sum(each.has_gap(self.answers) for each in offered)
+            context |= {
+                "rows": [(self.name_of(each.key), each, review_lines(each, self.answers)) for each in offered],
+                "gaps": gaps and filled(texts["review_gaps"], number=gaps),
+            }
+        number, forms = self.place
+        return page(
+            request,
+            "form",
+            self.voice,
+            step=step,
+            step_name=self.name_of(step),
+            instrument=self.instrument,
+            form_count=filled(texts["form_count"], number=number, total=forms) if forms > 1 else "",
+            blank_screens=_blank_screens(self.instrument, total, tuple(texts.items())),
+            state={
+                **state,
+                "step": step,
+                "screens": screen_states(self.screens, self.answers),
+                "idleLimit": IDLE_LIMIT.total_seconds() * 1000,
+            },
+            **context,
+        )
+
+
+def screen_states(screens: Mapping[str, Screen], answers: AnswerMap) -> dict[str, object]:
+    """What the script keeps for each screen that has been reached."""
+    return {
+        key: {"fields": screen.fields_from(answers), "moved_on": screen.has_skip(answers)}
+        for key, screen in screens.items()
+        if any(item.code in answers for item in screen.items)
+    }
+
+
+def _screen_html(screen: Screen, total: int, texts: Mapping[str, str], fields: Mapping[str, str], error: str) -> str:
+    context = {
+        "screen": screen,
+        "total": total,
+        "progress": filled(texts["progress"], number=screen.number, total=total),
+        "questions": questions_html(screen, fields, texts, error),
+    }
+    return render_to_string("tablet/steps/question.html", context)
+
+
+@lru_cache(maxsize=64)
+def _blank_screens(instrument: Instrument, total: int, texts: tuple[tuple[str, str], ...]) -> list[tuple[Screen, str]]:
+    return [(screen, _screen_html(screen, total, dict(texts), {}, "")) for screen in screens_of(instrument).values()]

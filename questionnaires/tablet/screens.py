@@ -1,0 +1,103 @@
+"""An instrument cut into screens, and what a screen's fields mean as stored answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import groupby
+
+from django.core.exceptions import ValidationError
+
+from questionnaires.fields import RATING, ItemsForm, initial_for
+from questionnaires.instruments import get_instrument
+from questionnaires.instruments.definition import PRESENT, AnswerMap, Instrument, Item, Kind, Section, Value
+from questionnaires.models import Response
+
+INTRO, REVIEW, PAUSE = "intro", "review", "pause"
+
+
+@dataclass(frozen=True)
+class Screen:
+    """One question, or a symptom with its follow-ups."""
+
+    key: str
+    section: Section
+    items: tuple[Item, ...]
+    number: int  # as the patient counts them: further write-ins share the number of the first
+    after: "Screen | None" = None  # a further write-in is offered only once this one is used
+
+    @property
+    def optional(self) -> bool:
+        return self.items[0].optional
+
+    def is_offered(self, answers: AnswerMap) -> bool:
+        return self.after is None or any(answers.get(s.items[0].code) is not None for s in (self.after, self))
+
+    def shown(self, answers: AnswerMap) -> list[Item]:
+        """A follow-up appears only once its gate has been answered, and in a way that opens it."""
+        return [
+            item
+            for item in self.items
+            if item.gate is None or (answers.get(item.gate.item) is not None and not item.is_hidden(answers))
+        ]
+
+    def is_settled(self, answers: AnswerMap) -> bool:
+        """Everything on it has been answered or skipped."""
+        return all(item.code in answers for item in self.shown(answers))
+
+    def has_skip(self, answers: AnswerMap) -> bool:
+        return self.is_settled(answers) and any(answers[item.code] is None for item in self.shown(answers))
+
+    def has_gap(self, answers: AnswerMap) -> bool:
+        return not self.optional and any(_is_gap(item, answers.get(item.code)) for item in self.shown(answers))
+
+    def fields_from(self, answers: AnswerMap) -> dict[str, str]:
+        initial = (pair for item in self.items for pair in initial_for(item, answers.get(item.code)).items())
+        return {name: str(value) for name, value in initial if value is not None}
+
+    def field_names(self) -> list[str]:
+        return [name for item in self.items for name in (item.code, item.code + RATING)]
+
+    def answers_from(self, fields: Mapping[str, str], *, moved_on: bool) -> dict[str, Value | None]:
+        """A blank becomes a skip only when she moves on from it."""
+        form = ItemsForm(fields, items=self.items, answers={})
+        if not form.is_valid():
+            raise ValidationError("That is not an answer to this question.", code="invalid")
+        answers = form.answers()
+        return {i.code: answers[i.code] for i in self.shown(answers) if moved_on or answers[i.code] is not None}
+
+
+def _is_gap(item: Item, value: Value | None) -> bool:
+    return value is None or (item.kind is Kind.PRESENCE and value == PRESENT)
+
+
+def screens_of(instrument: Instrument) -> dict[str, Screen]:
+    screens: dict[str, Screen] = {}
+    number = 0
+    for section in instrument.sections:
+        previous = None
+        for key, group in groupby(section.items, lambda item: item.group or item.code):
+            items = tuple(group)
+            after = previous if previous and previous.optional and items[0].optional else None
+            number += after is None
+            screens[key] = previous = Screen(key, section, items, number, after)
+    return screens
+
+
+def screens_asked(response: Response) -> dict[str, Screen]:
+    """In the built-in wording, which is enough for storing answers."""
+    return _screens_asked(response.instrument, None if response.item_codes is None else tuple(response.item_codes))
+
+
+@lru_cache(maxsize=128)
+def _screens_asked(instrument_id: str, codes: tuple[str, ...] | None) -> dict[str, Screen]:
+    instrument = get_instrument(instrument_id)
+    return screens_of(instrument if codes is None else instrument.only(codes))
+
+
+def step_beside(screens: Mapping[str, Screen], answers: AnswerMap, step: str, direction: int) -> str:
+    steps = [INTRO, *(key for key, screen in screens.items() if key == step or screen.is_offered(answers)), REVIEW]
+    return steps[max(0, min(steps.index(step) + direction, len(steps) - 1))]
+
+
+def first_unsettled(screens: Mapping[str, Screen], answers: AnswerMap) -> str:
+    return next((key for key, s in screens.items() if s.is_offered(answers) and not s.is_settled(answers)), REVIEW)

@@ -1,0 +1,80 @@
+"""The course of a sitting: its forms, its lock and its end."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from audit import trail
+from audit.trail import Actor
+from questionnaires import responses
+from questionnaires.models import Response
+from questionnaires.selection import current_response
+from questionnaires.tablet.models import AnswerTimes, Sitting
+from studies.models import FormSlot
+from studies.rules import locked_participant
+
+Status = Sitting.Status
+
+
+def refresh_locked(sitting: Sitting) -> None:
+    """Bring its state up to date, and hold its row until the transaction ends."""
+    fields = ["status", "locked_because", "initials_confirmed", "token_hash", "active_at", "ended_at"]
+    sitting.refresh_from_db(fields=fields, from_queryset=Sitting.objects.select_for_update(no_key=True))
+
+
+def note_activity(sitting: Sitting, at: datetime) -> None:
+    Sitting.objects.filter(pk=sitting.pk, active_at__lt=at).update(active_at=at)
+    sitting.active_at = max(sitting.active_at, at)
+
+
+@transaction.atomic
+def confirm_initials(sitting: Sitting) -> None:
+    refresh_locked(sitting)
+    trail.update(sitting, actor=sitting.actor, action="initials confirmed", initials_confirmed=True)
+
+
+@transaction.atomic
+def lock(sitting: Sitting, because: str) -> None:
+    refresh_locked(sitting)
+    if sitting.status == Status.ACTIVE:
+        trail.update(sitting, actor=sitting.actor, action="locked", status=Status.LOCKED, locked_because=because)
+
+
+@transaction.atomic
+def end(sitting: Sitting, status: str, actor: Actor, reason: str = "") -> None:
+    """A replaced sitting can still be revoked, which keeps out whatever its tablet has yet to send."""
+    refresh_locked(sitting)
+    if sitting.status in Sitting.OPEN or (sitting.status, status) == (Status.REPLACED, Status.REVOKED):
+        action = "revoked" if status == Status.REVOKED else "ended"
+        trail.update(sitting, actor=actor, action=action, reason=reason, status=status, ended_at=timezone.now())
+
+
+def slots_due(sitting: Sitting) -> list[FormSlot]:
+    return list(sitting.visit.slots.filter(instrument__in=sitting.instruments, state=FormSlot.State.EXPECTED))
+
+
+def end_if_done(sitting: Sitting) -> None:
+    if not slots_due(sitting):
+        end(sitting, Status.FINISHED, sitting.actor)
+
+
+@transaction.atomic
+def open_next_form(sitting: Sitting) -> tuple[Response, AnswerTimes] | None:
+    """The draft that she should be on, started in this sitting's mode and language the first time it is shown."""
+    locked_participant(sitting.visit.participant_id)
+    slot = next(iter(slots_due(sitting)), None)
+    if slot is None:
+        return None
+    response = current_response(slot)
+    times = AnswerTimes.objects.filter(response=response).first() if response else None
+    if response and times and str(sitting.pk) in times.heard:
+        return response, times
+    entered_by = sitting.handed_over_by if sitting.mode == Response.Mode.ASSISTED else None
+    response = responses.start(
+        actor=sitting.actor, slot=slot, mode=sitting.mode, entered_by=entered_by, language=sitting.language
+    )
+    times, _ = AnswerTimes.objects.get_or_create(response=response, defaults={"saved_at": response.started_at})
+    times.heard[str(sitting.pk)] = 0
+    times.save(update_fields=["heard"])
+    return response, times

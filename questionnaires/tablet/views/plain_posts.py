@@ -1,0 +1,129 @@
+"""A form one screen at a time, for a browser with no JavaScript. Its posts become the same events as the script's."""
+
+from urllib.parse import urlencode
+from uuid import UUID
+
+from django.core.exceptions import BadRequest, ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from questionnaires.instruments.definition import AnswerMap
+from questionnaires.models import Response
+from questionnaires.tablet import events, receiving
+from questionnaires.tablet.events import Batch, Do, Event
+from questionnaires.tablet.layout import number_rule
+from questionnaires.tablet.models import SERVER_IDLE_LIMIT, AnswerTimes, Sitting
+from questionnaires.tablet.pages import FormPage, Voice, packs_for
+from questionnaires.tablet.screens import INTRO, PAUSE, REVIEW, Screen, step_beside
+
+# A page left open asks for itself again by then, and so gives way to the lock.
+LOCK_AFTER_SECONDS = int(SERVER_IDLE_LIMIT.total_seconds()) + 5
+_WHOLE_FORM = {"submit": Do.SUBMIT, "decline": Do.DECLINE, "stop": Do.PAUSE}
+
+
+def shown(request: HttpRequest, sitting: Sitting, response: Response, times: AnswerTimes) -> HttpResponse:
+    form = _form_page(sitting, response)
+    step = form.step_named(request.GET.get("step"))
+    return _render(request, sitting, response, form, step, receiving.clock_of(times), ask_skip="skip" in request.GET)
+
+
+def posted(request: HttpRequest, sitting: Sitting) -> HttpResponse:
+    try:
+        response_id, at = UUID(request.POST["response"]), int(request.POST.get("at", ""))
+    except ValueError:
+        raise BadRequest("That is not a page of this form.") from None
+    response = Response.objects.filter(pk=response_id, slot__visit=sitting.visit_id).first()
+    if response is None or sitting.status == Sitting.Status.LOCKED or not 0 < at < events.LATEST_TIME:
+        return _go(note="not_added")
+    try:
+        return _act(request, sitting, response, at)
+    except receiving.NotHerForm:
+        return _go(note="not_added")
+
+
+def _act(request: HttpRequest, sitting: Sitting, response: Response, at: int) -> HttpResponse:
+    do, form = request.POST.get("do", "next"), _form_page(sitting, response)
+    step, arrived = form.step_named(request.POST.get("step")), events.now()
+    if do in _WHOLE_FORM:
+        receipt = receiving.receive(sitting, Batch(response.pk, [Event(at, _WHOLE_FORM[do], arrived=arrived)]))
+        return _go(note=receipt.note)
+
+    answers = response.answers
+    if screen := form.screens.get(step):
+        fields = {} if do == "clear" else {n: request.POST[n] for n in screen.field_names() if request.POST.get(n)}
+        try:
+            given = screen.answers_from(fields, moved_on=False)
+        except ValidationError:
+            error = number_rule(screen.items[0], form.voice.texts) or form.voice.texts["answer_invalid"]
+            return _render(request, sitting, response, form, step, at, typed=fields, error=error)
+        must_ask = do == "next" and _needs_confirming(screen, given, answers)
+        moved_on = do in ("next", "skip") and not must_ask
+        if moved_on or screen.fields_from(given) != screen.fields_from(answers):
+            event = Event(at, Do.ANSWER, step, fields, moved_on, arrived)
+            receipt = receiving.receive(sitting, Batch(response.pk, [event]))
+            if not receipt.is_open:
+                return _go(note=receipt.note)
+            if receipt.note:
+                return _go(step=form.name_of(step), note=receipt.note)
+            answers = receipt.response.answers
+        if must_ask:
+            return _go(step=form.name_of(step), skip="1", then=request.POST.get("then", ""))
+    return _go(**destination(request, form, step, answers))
+
+
+def destination(request: HttpRequest, form: FormPage, step: str, answers: AnswerMap) -> dict[str, str]:
+    """`then` is where Next leads instead: back to the review, or from the pause to where she was."""
+    do, then = request.POST.get("do", "next"), request.POST.get("then", "")
+    if "change" in request.POST:
+        return {"step": request.POST["change"], "then": REVIEW}
+    if do == "pause" and step != PAUSE:
+        return {"step": PAUSE, "then": form.name_of(step)}
+    if do not in ("next", "skip", "back"):
+        return {"step": form.name_of(step), "then": then}
+    if step == PAUSE or (then and do != "back"):
+        return {"step": then}
+    return {"step": form.name_of(step_beside(form.screens, answers, step, -1 if do == "back" else 1))}
+
+
+def _needs_confirming(screen: Screen, given: AnswerMap, stored: AnswerMap) -> bool:
+    """She is asked once: not again when she passes a question that she has already skipped."""
+    is_unchanged = screen.fields_from(given) == screen.fields_from(stored)
+    return screen.has_gap(given) and not (is_unchanged and screen.has_skip(stored))
+
+
+def _form_page(sitting: Sitting, response: Response) -> FormPage:
+    voice = Voice.of(response.wording, *packs_for(sitting, response.language))
+    forms = sitting.instruments
+    number = forms.index(response.instrument) + 1 if response.instrument in forms else 1
+    return FormPage(response.as_shown, voice, response.answers, (number, len(forms)))
+
+
+def _render(
+    request: HttpRequest,
+    sitting: Sitting,
+    response: Response,
+    form: FormPage,
+    step: str,
+    at: int,
+    *,
+    ask_skip: bool = False,
+    typed: dict[str, str] | None = None,
+    error: str = "",
+) -> HttpResponse:
+    return form.render(
+        request,
+        step,
+        state={"response": str(response.pk), "revision": response.revision, "now": at},
+        typed=typed,
+        error=error,
+        ask_skip=ask_skip and step not in (INTRO, REVIEW, PAUSE),
+        then=request.GET.get("then") or request.POST.get("then", ""),
+        help_text=sitting.visit.participant.site.help_text,
+        lock_after=LOCK_AFTER_SECONDS,
+    )
+
+
+def _go(**query: str) -> HttpResponse:
+    given = {name: value for name, value in query.items() if value}
+    return redirect(reverse("tablet:sitting") + (f"?{urlencode(given)}" if given else ""))

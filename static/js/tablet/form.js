@@ -1,0 +1,148 @@
+// Takes the patient through one form without waiting for the network.
+import { fillReview } from "./review.js";
+import * as screen from "./screen.js";
+
+const TYPING_PAUSE = 1500;
+const DOUBLE_TAP = 400;
+export const byId = (id) => document.getElementById(id);
+
+export class Form {
+  // `state` holds the response, its revision, the step that she is on, and what each screen holds.
+  constructor(state) {
+    this.state = state;
+    this.root = byId("step");
+    this.templates = new Map([...document.querySelectorAll("template[data-step]")].map((t) => [t.dataset.step, t]));
+    const sheet = document.querySelector(".sheet");
+    sheet.addEventListener("submit", (event) => event.preventDefault());
+    sheet.addEventListener("click", (event) => this.pressed(event));
+    this.root.addEventListener("input", (event) => this.edited(event));
+    this.root.addEventListener("change", () => this.save());
+    this.show(state.step, { quietly: true });
+  }
+
+  get questions() {
+    const isUsed = (key) => Object.keys(this.state.screens[key]?.fields ?? {}).length > 0;
+    const isOffered = ({ after, step }) => !after || step === this.state.step || isUsed(after) || isUsed(step);
+    return [...this.templates.values()].filter(({ dataset }) => "question" in dataset && isOffered(dataset));
+  }
+
+  get onQuestion() {
+    return "question" in this.templates.get(this.state.step).dataset;
+  }
+
+  show(step, { quietly = false, then = null } = {}) {
+    clearTimeout(this.typing);
+    this.root.querySelector(":focus")?.blur();
+    Object.assign(this.state, { step, then });
+    this.root.replaceChildren(this.templates.get(step).content.cloneNode(true));
+    if (this.onQuestion) screen.fill(this.root, this.state.screens[step]?.fields ?? {});
+    if (step === "review") fillReview(this.root, this.questions, this.state.screens);
+    const isMoving = this.onQuestion || step === "intro" || step === "review";
+    byId("moves").hidden = !isMoving;
+    if (byId("pause")) byId("pause").hidden = !isMoving;
+    byId("back").hidden = step === "intro";
+    byId("next").hidden = step === "review";
+    byId("submit").hidden = step !== "review";
+    this.showTools();
+    this.shownAt = performance.now();
+    if (quietly) return;
+    byId("note").hidden = true;
+    const heading = this.root.querySelector("h1");
+    heading.tabIndex = -1;
+    heading.focus({ preventScroll: true });
+    scrollTo(0, 0);
+    this.remember();
+  }
+
+  showTools() {
+    byId("skip").hidden = true;
+    byId("clear").hidden = !screen.questionsIn(this.root).some(screen.answerIn);
+  }
+
+  edited({ target }) {
+    screen.followGate(this.root);
+    screen.showNumberError(this.root, false);
+    this.showTools();
+    clearTimeout(this.typing);
+    if (target.type !== "radio") this.typing = setTimeout(() => this.save(), TYPING_PAUSE);
+  }
+
+  save({ movedOn = false } = {}) {
+    if (!this.onQuestion || screen.hasBadNumber(this.root)) return;
+    const { step, screens } = this.state;
+    const fields = screen.fieldsOf(this.root);
+    const skips = movedOn && screen.hasGap(this.root);
+    if (screen.sameFields(fields, screens[step]?.fields) && (!skips || screens[step]?.moved_on)) return;
+    screens[step] = { fields, moved_on: skips };
+    this.tell({ do: "answer", screen: step, ...screens[step] });
+    this.remember();
+  }
+
+  pressed(event) {
+    const button = event.target.closest("button");
+    if (!button || event.defaultPrevented || this.state.over) return;
+    if (button.name === "change") return this.show(button.value, { then: "review" });
+    // A trembling finger's second tap would land on the next screen's button, which may be Send.
+    const isTremor = event.pointerType === "touch" && performance.now() - this.shownAt < DOUBLE_TAP;
+    if (isTremor || (event.detail > 1 && button.value !== "back")) return;
+    switch (button.value) {
+      case "next":
+        return this.forward({ confirmed: false });
+      case "skip":
+        return this.forward({ confirmed: true });
+      case "back":
+        this.save();
+        return this.show(this.beside(-1));
+      case "clear":
+        screen.fill(this.root, {});
+        this.root.querySelector("input").focus();
+        this.showTools();
+        return this.save();
+      case "pause":
+        this.save();
+        return this.show("pause", { then: this.state.step });
+      case "stop":
+        return this.finish("pause");
+      case "submit":
+      case "decline":
+        return this.finish(button.value);
+    }
+  }
+
+  forward({ confirmed }) {
+    const { step, then, screens } = this.state;
+    if (this.onQuestion) {
+      if (screen.hasBadNumber(this.root)) return screen.showNumberError(this.root, true);
+      this.save();
+      const needsNoAsking = confirmed || screens[step]?.moved_on || "optional" in this.templates.get(step).dataset;
+      if (screen.hasGap(this.root) && !needsNoAsking) return this.askAboutSkip();
+      this.save({ movedOn: true });
+    }
+    this.show(then ?? this.beside(1));
+    if (then === "review") this.root.querySelector(`[name=change][value="${step}"]`)?.focus();
+  }
+
+  askAboutSkip() {
+    const words = byId("skip").querySelector("p");
+    words.textContent = byId("clear").hidden ? words.dataset.all : words.dataset.part;
+    byId("skip").hidden = false;
+    byId("skip").scrollIntoView({ block: "nearest" });
+    if (document.activeElement === byId("next") && byId("next").matches(":focus-visible")) {
+      Object.assign(words, { tabIndex: -1 }).focus();
+    }
+  }
+
+  beside(direction) {
+    const steps = ["intro", ...this.questions.map((template) => template.dataset.step), "review"];
+    return steps[steps.indexOf(this.state.step) + direction] ?? this.state.step;
+  }
+
+  // The preview keeps and sends nothing. A patient's form overrides these three.
+  tell() {}
+
+  remember() {}
+
+  finish() {
+    this.show("previewed");
+  }
+}

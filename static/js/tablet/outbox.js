@@ -1,0 +1,69 @@
+// Sends the queue in order, and removes an event only once the server has answered for it.
+import * as storage from "./storage.js";
+
+const RETRY_AFTER = 2000;
+const GIVE_UP_AFTER = 15000;
+
+export class Outbox {
+  constructor({ onReply, onFailure, revision = () => null }) {
+    Object.assign(this, { onReply, onFailure, revision, clockOffset: 0, busy: false });
+    addEventListener("online", () => this.send());
+  }
+
+  // The server's clock, carried forward by a stopwatch, because a tablet's own date cannot be trusted.
+  setClock(serverTime) {
+    this.clockOffset = Math.max(this.clockOffset, serverTime - performance.now());
+  }
+
+  add(response, event) {
+    const at = Math.max(Math.floor(this.clockOffset + performance.now()), (storage.read("clock") ?? 0) + 1);
+    storage.write("clock", at);
+    storage.addEvent({ ...event, response, at });
+    this.send();
+  }
+
+  // With `askAbout`, an empty queue is sent too, to hear what has become of that response.
+  async send(askAbout) {
+    if (this.busy) return;
+    clearTimeout(this.retry);
+    const queue = storage.queued();
+    const response = queue[0]?.event.response ?? askAbout;
+    if (!response) return;
+    const batch = queue.filter(({ event }) => event.response === response);
+    const events = batch.map(({ event }) => event);
+    this.busy = true;
+    const reply = await post({ response, events, revision: this.revision() });
+    this.busy = false;
+    if (!reply) {
+      this.retry = setTimeout(() => this.send(askAbout), RETRY_AFTER);
+      return this.onFailure();
+    }
+    for (const { name } of batch) storage.remove(name);
+    storage.tellServer();
+    if (reply.now) this.setClock(reply.now);
+    this.onReply(reply, response, events);
+    this.send();
+  }
+}
+
+async function post(batch) {
+  const abort = new AbortController();
+  const timer = setTimeout(() => abort.abort(), GIVE_UP_AFTER);
+  try {
+    const reply = await fetch("/tablet/events/", {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(batch),
+      redirect: "error",
+      signal: abort.signal,
+    });
+    // A Wi-Fi sign-in page can answer 200 as well, so only the server's own words count.
+    const said = await reply.json();
+    if (reply.ok) return said.acknowledged === (batch.events[batch.events.length - 1]?.at ?? null) ? said : null;
+    return reply.status === 403 && said.note ? said : null;
+  } catch {
+    return null;
+  } finally {
+    clearTimeout(timer);
+  }
+}
