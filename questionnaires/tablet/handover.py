@@ -38,7 +38,7 @@ def hand_over(
     instruments: Collection[str] | None = None,
     valid_for: timedelta = CODE_LIFETIME,
 ) -> Sitting:
-    """A sitting for a tablet to claim. It holds the forms still expected, or those named, which may be declined ones."""
+    """A sitting for a tablet to claim. It holds the forms still expected, or those named, declined or not."""
     visit.participant, actor = begin_change(by, visit.participant)
     if mode not in MODES:
         raise ValidationError({"mode": "A tablet is filled in by the patient, or read aloud."})

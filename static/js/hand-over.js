@@ -6,8 +6,9 @@ let shown = "";
 
 async function refresh() {
   if (!desk.querySelector("[data-live]")) return;
-  const reply = document.hidden ? null : await fetch(desk.dataset.source, { redirect: "manual" }).catch(() => null);
-  if (reply?.type === "opaqueredirect" || reply?.status === 404) return location.reload(); // signed out
+  const options = { redirect: "manual", headers: { "X-Background": "1" } }; // which does not count as her activity
+  const reply = document.hidden ? null : await fetch(desk.dataset.source, options).catch(() => null);
+  if (reply?.type === "opaqueredirect" || [401, 404].includes(reply?.status)) return location.reload(); // signed out
   const html = reply?.ok && (await reply.text().catch(() => ""));
   if (html && withoutTokens(html) !== shown) {
     const focused = desk.contains(document.activeElement) && document.activeElement.textContent;
