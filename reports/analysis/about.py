@@ -14,7 +14,7 @@ P_VALUES = "Two-sided, exploratory and unadjusted for multiple testing or covari
 
 def about(cohort: Cohort) -> list[tuple[str, str]]:
     data = cohort.data
-    forms = [f"{form.instrument.short_title} ({form.instrument.version})" for form in data.forms.values()]
+    forms = [f"{form.instrument.short_title} v{form.instrument.version}" for form in data.forms.values()]
     facts = [
         ("Study", data.title),
         ("Data cut", f"{data.taken_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"),

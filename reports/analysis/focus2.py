@@ -11,7 +11,8 @@ from scoring.otu import ADVERSE
 from scoring.statistics import proportion, risk_difference
 
 CHA_FORMS = ("cha-nurse", "cha-patient")
-FORMS = (*CHA_FORMS, "lha-nurse", "lha-patient")
+LHA_FORMS = ("lha-nurse", "lha-patient")
+FORMS = (*CHA_FORMS, *LHA_FORMS)
 RESULTS = ("good", "intermediate", "poor")
 CAUSES = {
     "alive": "Died",
@@ -41,7 +42,7 @@ def tables(cohort: Cohort) -> dict[str, Table]:
             "good_share intermediate_share poor_share",
         ),
         "Shares are of the patients with a result (n). Pending cases lack an input that could change the result, and "
-        "are counted apart. Assessments outside the window are scored, and counted in both places.",
+        "are counted apart. Assessments outside the window are scored like any other.",
         NOBODY,
     )
     found["otu_criteria"] = Table(

@@ -83,7 +83,7 @@ def _anchors(cohort: Cohort, scale: str) -> Iterator[tuple[str, str, Flags, Flag
 
 
 def _known_groups(cohort: Cohort) -> Iterator[Row]:
-    for scale in SCALES:
+    for scale in filter(cohort.scores.get, SCALES):
         values = cohort.values(scale)
         for visit, anchor, *groups in _anchors(cohort, scale):
             samples = [values[visit][members] for members in groups]

@@ -10,7 +10,7 @@ from reports.pdf.table_layout import Heading, Line
 
 Legend = Sequence[tuple[str, str, str]]  # a marker ("" for a swatch), its colour, its meaning
 
-ROWS_KEPT_TOGETHER = 16
+ROWS_KEPT_TOGETHER = 21
 IMAGES_KEPT_TOGETHER = 4
 NOT_COMPUTED = f"A dash ({BLANK}) could not be computed: no patients, too few, or no variation among them."
 

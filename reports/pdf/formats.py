@@ -71,7 +71,3 @@ def median_quartiles(row: Record, decimals: int = 1) -> str:
     if row["median"] is None:
         return BLANK
     return "{} ({}, {})".format(*(number(row[key], decimals) for key in ("median", "q1", "q3")))
-
-
-def shortened(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 1].rstrip() + "…"

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from reports.analysis import Analysis
-from reports.analysis.cohort import POOLED, known
+from reports.analysis.cohort import POOLED, RATED_CHANGE, known
+from reports.analysis.focus2 import LHA_FORMS
 from reports.pdf.formats import Record
 
 
@@ -52,17 +53,20 @@ class Results:
     def follow_up(self, scores: Sequence[str]) -> str | None:
         """The later visit to print for these scores. It depends on who answered, never on what they answered.
 
-        That is the visit of MOST-Change, as in the MOST paper; failing that, the last visit with at least half as many
-        patients as the fullest one.
+        That is the visit of MOST-Change or of the first LHA, as in the sources; failing those, the last visit with at
+        least half as many patients as the fullest one.
         """
         answered: dict[str, int] = defaultdict(int)
         for score in scores:
             for visit, changes in self.cohort.changes(score).items():
                 answered[visit] += known(changes)
         visits = [visit for visit in self.cohort.follow_ups if visit in answered]
-        rated = self.cohort.values("most_change_abdo")
+        rated = self.cohort.values(RATED_CHANGE)
         if with_rating := [visit for visit in visits if known(rated[visit]) and answered[visit]]:
             return max(with_rating, key=lambda visit: known(rated[visit]))
+        assessed = {visit for form in self.cohort.forms_of(*LHA_FORMS) for visit in form.visits}
+        if with_assessment := [visit for visit in visits if visit in assessed and answered[visit]]:
+            return with_assessment[0]
         return next((visit for visit in reversed(visits) if 2 * answered[visit] >= max(answered.values())), None)
 
     def baseline_and_follow_up(self, scores: Sequence[str]) -> list[str]:

@@ -1,8 +1,8 @@
 from datetime import UTC
 
 from reports.analysis import Analysis
+from reports.pdf import fonts
 from reports.pdf.document import Document
-from reports.pdf.formats import shortened
 from reports.pdf.results import Results
 from reports.pdf.sections import focus2, most, msas, participation, scores, summary, toxicity
 from reports.pdf.typesetting import render
@@ -10,14 +10,15 @@ from reports.study_data import StudyData
 
 SECTIONS = (summary, participation, scores, most, msas, toxicity, focus2)
 WHAT_IS_PRINTED = (
-    "Where a table shows one later visit, it is the visit of MOST-Change if the study has one, and otherwise the last "
-    "with at least half as many patients as the fullest later visit. With more than two arms, the first is compared "
-    "with each other. The CSV and Excel tables hold every visit, item and pair of arms, unrounded."
+    "Where a table shows one later visit, it is that of MOST-Change or the first LHA if the study has one, and "
+    "otherwise the last with at least half as many patients as the fullest later visit. With more than two arms, "
+    "comparisons are of the first with each of the others. The CSV and Excel tables hold every visit, item and pair "
+    "of arms, unrounded."
 )
-SOURCES = (
-    "MOST analyses follow King MT et al., Quality of Life Research 2018;27:59–74. "
-    "PRO-CTCAE summaries follow the R package ProAE (Langlais B, Dueck AC and others)."
-)
+SOURCE_OF_TABLE = {
+    "most_prevalence": ("MOST", "Analyses follow King MT et al., Quality of Life Research 2018;27:59–74."),
+    "toxicity": ("PRO-CTCAE", "Summaries follow the R package ProAE (Langlais B and others)."),
+}
 
 
 def study_report(data: StudyData, analysis: Analysis) -> bytes:
@@ -25,15 +26,18 @@ def study_report(data: StudyData, analysis: Analysis) -> bytes:
     for section in SECTIONS:
         section.write(document, results)
     document.add("section", "Data and methods")
-    facts = [*analysis.about, ("What is printed", WHAT_IS_PRINTED), ("Sources", SOURCES)]
-    document.add("facts", pairs=[*facts, ("Tables", ", ".join(analysis.tables))])
+    sources = [source for table, source in SOURCE_OF_TABLE.items() if table in analysis.tables]
+    printed = [("What is printed", WHAT_IS_PRINTED), ("Tables", ", ".join(analysis.tables))]
+    document.add("facts", pairs=[*analysis.about, *sources, *printed])
     taken_at = data.taken_at.astimezone(UTC)
     cut = f"Data cut {taken_at.day} {taken_at:%B %Y, %H:%M} UTC"
     marks = [mark for mark, applies in (("Synthetic data", data.synthetic), ("Blinded", data.blinded)) if applies]
     payload = {
         "title": data.title,
         "subtitle": " · ".join([cut, *data.filters]),
-        "footer": " · ".join([shortened(data.title, 40), cut, *marks, "P-values are exploratory and unadjusted"]),
+        "footer": " · ".join(
+            [fonts.fitted(data.title, room=55, size=7.5), cut, *marks, "P-values are exploratory and unadjusted"]
+        ),
         "blocks": document.blocks,
     }
     return render("study", payload, document.files)

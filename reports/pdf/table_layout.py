@@ -23,7 +23,7 @@ def pieces(header: Sequence[Heading], rows: Sequence[Line], labels: int) -> list
     cells = [row for row in rows if not isinstance(row, str)]
     least, ample = [], []
     for i, (_, name) in enumerate(headings):
-        longest_word = max((fonts.width(word, SIZE, bold=True) for word in name.split()), default=0)
+        longest_word = max((fonts.width(word, SIZE, bold=True) for word in name.split(" ")), default=0)
         # A label runs on over the empty cells beside it.
         texts = [row[i] for row in cells if i > 0 or row[1]]
         content = max((fonts.width(text, SIZE) for text in texts), default=0) + INDENT * (i == 0)

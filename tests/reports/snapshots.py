@@ -18,7 +18,8 @@ TERMS = (9, 10, 15, 17, 24, 39, 53)
 def form(instrument_id, rows):
     """`rows` maps (participant, visit) to answers. Text in a numeric item is the reason for its gap."""
     instrument = get_instrument(instrument_id).only({code for answers in rows.values() for code in answers})
-    answers = scoring.Answers.from_records(list(rows.values()))
+    asked = [{code: None if given == "not_asked" else given for code, given in row.items()} for row in rows.values()]
+    answers = scoring.Answers.from_records(asked)
     gaps = {
         code: [given if isinstance(given := row.get(code), str) else None for row in rows.values()]
         for code in instrument.items

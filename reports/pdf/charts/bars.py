@@ -11,7 +11,7 @@ from matplotlib.collections import PolyCollection
 from reports.pdf.charts.canvas import INK, MUTED, SHADES, WIDTH, Canvas, drawing, in_rows, visit_labels
 from reports.pdf.formats import percent, whole
 
-ROW, HEAD, FOOT, LABELS, GAP = 3.9, 8, 5, 42, 5
+ROW, HEAD, FOOT, LABELS, GAP = 3.6, 8, 5, 42, 5
 NARROWEST_LABELLED = 3
 TOP, PLOT, LEFT, RIGHT = 9, 17, 7, 2
 

@@ -11,8 +11,8 @@ from reports.pdf import formats
 from reports.pdf.charts.canvas import ACCENT, MUTED, SHADES, WIDTH, Canvas, drawing, in_rows
 from reports.pdf.formats import Record
 
-ROW, HEAD, FOOT, LABELS, FIGURES = 3.7, 5, 5, 46, 52
-TOP, PLOT, LEFT, RIGHT = 9, 22, 7.5, 3
+ROW, HEAD, FOOT, LABELS, FIGURES = 3.4, 5, 5, 46, 52
+TOP, PLOT, LEFT, RIGHT = 9, 20, 7.5, 3
 
 
 @dataclass(frozen=True)

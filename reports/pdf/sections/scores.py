@@ -34,8 +34,11 @@ def reliability(document: Document, results: Results, title: str, codes: Sequenc
     rows = []
     for code in codes:
         if results.rows("reliability", score=code):
-            found = [results.row("reliability", visit=visit, score=code) for visit in visits]
-            rows.append([results.labels[code], *(c for r in found for c in (f.whole(r["n"]), f.number(r["alpha"], 2)))])
+            cells = [results.labels[code]]
+            for visit in visits:
+                row = results.row("reliability", visit=visit, score=code)
+                cells += [f.whole(row["n"]), f.number(row["alpha"], 2)] if row else ["", ""]
+            rows.append(cells)
     document.table(title, header, rows, results.method("reliability"))
 
 
@@ -84,8 +87,12 @@ def trends(document: Document, results: Results, title: str, codes: list[str]) -
             panels.append(lines.Trend(score.label, _direction(score), score.range, means, counts))
     images, key = lines.trends(panels, visits) if panels else ([], "")
     legend = lines.legend([arm_name(arm) for arm in results.arms])
-    note = f"Means with 95% CIs, in the patients who answered at each visit (n). Each panel has its own axis. {key}"
-    document.figure(title, images, legend, note)
+    note = "Means with 95% CIs, in the patients who answered at each visit (n). Each panel has its own axis. "
+    if empty := [v for i, v in enumerate(visits) if not any(arm[i] for panel in panels for arm in panel.counts)]:
+        note += f"No mean could be computed at {', '.join(empty)}, where no patient has a score. "
+    if any(mean.value is not None and mean.ci_low is None for panel in panels for arm in panel.means for mean in arm):
+        note += "A point has no interval where there was one patient or no variation. "
+    document.figure(title, images, legend, note + key)
 
 
 def _table(document: Document, results: Results, name: str, codes: list[str]) -> None:

@@ -20,7 +20,6 @@ CHARTED_SCORES = (
     *("qlq_global", "eq5d_index", "neadl"),
 )
 LISTED = 3
-ARROWS = {"better": " ↑", "worse": " ↓", None: ""}
 Finding = tuple[str, str]
 
 
@@ -40,6 +39,8 @@ def write(document: Document, results: Results) -> None:
     available = scales(results.cohort)
     headline = [code for code in HEADLINE_SCORES if code in available] or available
     _changes(document, results, headline)
+    if len(results.cohort.arms) == 1:
+        document.not_computed("Differences between arms", "there is only one arm")
     if charted := [code for code in CHARTED_SCORES if code in available][:LISTED]:
         scores.trends(document, results, "Key scores at each visit", charted)
     document.add("contents")
@@ -109,12 +110,14 @@ def _missing(results: Results) -> Iterator[Finding]:
     if len(rows) > 1:
         first, last = (f"{f.percent(row['available_data_rate'])} at {row['visit']}" for row in (rows[0], rows[-1]))
         name = participation.form_name(results, form)
-        caution = "Results at later visits describe only the patients who answered them."
-        yield "Available data", f"Of all patients, the share with a {name} form was {first} and {last}. {caution}"
+        caution = "Results at later visits describe only those who have reached and answered them."
+        yield "Available data", f"The share of all patients who completed {name} was {first} and {last}. {caution}"
 
 
 def _changes(document: Document, results: Results, codes: list[str]) -> None:
     if (visit := results.follow_up(codes)) is None:
+        if codes:
+            document.not_computed("Change from baseline", "no score has both a baseline and a later visit")
         return
     arms = results.arms if len(results.arms) <= 2 else [POOLED]
     comparisons = results.comparisons if len(arms) == 2 else []
@@ -123,7 +126,7 @@ def _changes(document: Document, results: Results, codes: list[str]) -> None:
     header += [(scores.versus(*pair), name) for pair in comparisons for name in ("Difference (95% CI)", "P")]
     rows = []
     for code in codes:
-        cells = [results.scale_name(code) + ARROWS[results.cohort.scores[code].higher_is]]
+        cells = [results.scale_name(code) + (" †" if results.cohort.scores[code].higher_is == "better" else "")]
         decimals = results.decimals(code)
         for arm in arms:
             change = results.row("change", visit=visit, score=code, arm=arm)
@@ -132,7 +135,7 @@ def _changes(document: Document, results: Results, codes: list[str]) -> None:
             difference = results.row("change_between_arms", visit=visit, score=code, arm=arm, versus=versus)
             cells += [f.estimate(difference, "difference", decimals), f.p_value(difference["p"])]
         rows.append(cells)
-    note = "In patients with both visits. ↑ Higher is better. ↓ Lower is better. "
+    note = "In patients with both visits. Higher is better where marked †, and worse for symptoms. "
     note += "P-values, here and throughout, are exploratory and unadjusted."
     document.table(f"Change from baseline to {visit}", header, rows, note)
 

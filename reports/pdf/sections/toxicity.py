@@ -19,8 +19,8 @@ THRESHOLDS = {"any": "Score above 0", "high": "Score of 3 or more"}
 COLOURS = SHADES[::-1]
 SCORES = LEVELS[::-1]
 MAX_PANELS = 24
-# With more terms than this, only the baseline-adjusted table lists items as well as composites.
-FEW_TERMS = 4
+# The most terms for which a measure's table lists items as well as composites. Past that, it would go unread.
+TERMS_WITH_ITEMS = {ADJUSTED: 20, "max_post_baseline": 4, "max": 4}
 
 
 def write(document: Document, results: Results) -> None:
@@ -31,7 +31,7 @@ def write(document: Document, results: Results) -> None:
     asked = set(results.distinct("toxicity", "variable"))
     terms = [term for term in TERMS.values() if asked.intersection(term.item_codes)]
     for measure, name in MEASURES.items():
-        with_items = measure == ADJUSTED or len(terms) <= FEW_TERMS
+        with_items = len(terms) <= TERMS_WITH_ITEMS[measure]
         rows = [row for term in terms for row in _term(results, measure, term, with_items)]
         document.table(f"Patients by their {name}", _header(results), rows, _note(results, with_items))
     _by_visit(document, results)
@@ -43,25 +43,22 @@ def terms_by_burden(results: Results) -> list[Record]:
     return sorted(rows, key=lambda row: (-row["n_high"] / (row["n"] or 1), -row["n_any"] / (row["n"] or 1)))
 
 
-def _letter(results: Results, arm: str) -> str:
-    """Arms head up to a dozen narrow columns here, so they go by letter."""
-    return chr(ord("A") + results.arms.index(arm)) if results.comparisons else arm_name(arm)
-
-
 def _header(results: Results) -> list[Heading]:
-    header: list[Heading] = ["", *(("n", _letter(results, arm)) for arm in results.arms)]
+    header: list[Heading] = ["", *(("n", arm_name(arm)) for arm in results.arms)]
     for name in THRESHOLDS.values():
-        header += [(name, _letter(results, arm)) for arm in results.arms]
-        for arm, versus in results.comparisons:
-            header += [(name, f"{_letter(results, arm)} − {_letter(results, versus)} (95% CI)"), (name, "P")]
+        header += [(name, arm_name(arm)) for arm in results.arms]
+        for _, other in results.comparisons:
+            against = f" from {other}" if len(results.comparisons) > 1 else ""
+            header += [(name, f"Difference{against} (95%\N{NO-BREAK SPACE}CI)"), (name, "P")]
     return header
 
 
 def _note(results: Results, with_items: bool) -> str:
     note = "" if with_items else "Composite grades, and yes/no items. "
     if results.comparisons:
-        note += "; ".join(f"{_letter(results, arm)}: {arm}" for arm in results.arms)
-        note += ". Risk differences are in percentage points, with Wald intervals and Fisher's exact test."
+        other = results.arms[1] if len(results.comparisons) == 1 else "the other arm"
+        note += f"Differences are {results.arms[0]} minus {other}, in percentage points, "
+        note += "with Wald intervals and Fisher's exact test."
     return note
 
 
@@ -101,7 +98,7 @@ def _by_visit(document: Document, results: Results) -> None:
             counts = [[row[f"n_{score}"] for score in SCORES] for row in rows]
             panels.append(bars.Stacks(results.labels[code], arm_name(arm), counts))
     images, key = bars.by_visit(panels, results.cohort.forms[FORM].visits, COLOURS, len(results.arms))
-    legend = bars.legend([str(score) for score in SCORES], COLOURS)
+    legend = bars.legend([f"Score {score}" for score in SCORES], COLOURS)
     if shown == everything:
         note = (
             f"Items run from 0 to 4, composite grades (named by the symptom alone) to 3, and yes/no items to 1. {key}"

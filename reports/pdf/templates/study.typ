@@ -2,7 +2,9 @@
 #import "house.typ": *
 #show: house.with(title: data.title, footer: data.footer)
 
-#let caption(part) = block(sticky: true, below: 6pt)[#text(fill: accent, strong(part.number))#h(0.6em)#strong(part.title)]
+#let caption(part) = block(sticky: true, above: 0pt, below: 6pt)[
+  #text(fill: accent, strong(part.number))#h(0.6em)#strong(part.title)#metadata(none)<exhibit-start>
+]
 
 #let legend(entries) = block(sticky: true, below: 4pt, text(size: 8pt, for (mark, colour, name) in entries {
   let key = if mark == "" {
@@ -13,11 +15,25 @@
   [#box[#key#h(3pt)#name]#h(1.2em) ]
 }))
 
-// A short table or figure stays on one page; a long one may break, but keeps its note.
+// A short table or figure stays on one page. A long one may break, but does not start at the very foot of a page.
 #let exhibit(part, body) = block(above: 14pt, below: 14pt, width: 100%, breakable: part.long, {
+  if part.long {
+    block(height: 42mm, breakable: false, spacing: 0pt)
+    v(-42mm)
+  }
   caption(part)
   body
+  [#metadata(part.number + ", continued")<exhibit-end>]
   if part.note != "" { note(part.note) }
+})
+
+#set page(header: context {
+  let page = here().page()
+  let started = query(<exhibit-start>).filter(mark => mark.location().page() < page).len()
+  let ends = query(<exhibit-end>)
+  if started > 0 and ends.at(started - 1).location().page() >= page {
+    text(size: 8pt, fill: muted, ends.at(started - 1).value)
+  }
 })
 
 #let tiles(pairs) = grid(
