@@ -50,6 +50,8 @@ def test_neither_a_dropped_network_nor_an_expired_sign_in_loses_anything(focus2,
     page.context.set_offline(True)
     type_in(page, "p1", "160")
     expect(page.get_by_role("alert")).to_contain_text("no connection")
+    with page.expect_event("requestfailed"):
+        page.get_by_role("button", name="Submit").click()
     page.context.set_offline(False)
     wait_until_saved(page)
 
@@ -113,8 +115,10 @@ def test_a_query_leads_to_a_correction_and_a_signature(focus2, page):
 
     become(focus2.investigator)
     page.get_by_role("navigation", name="Main").get_by_role("link", name="Queries").click()
+    page.wait_for_load_state()
     assert_accessible(page)
     page.get_by_role("link", name="P.1 Height").click()
+    page.wait_for_load_state()
     assert_accessible(page)
     page.get_by_role("link", name="Correct the form").click()
     type_in(page, "p1", "160")

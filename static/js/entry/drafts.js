@@ -10,13 +10,18 @@ export function saveAsSheGoes(form) {
   const held = "held" in form.dataset;
   let unsaved = held;
   let leaving = false;
+  let unreachable = false;
   let timer, request;
 
   function saveAfter(delay) {
     unsaved = true;
     clearTimeout(timer);
     if (held) status.textContent = "Not saved until you press Save draft or Submit";
-    else timer = setTimeout(() => (request ??= save().finally(() => (request = undefined))), delay);
+    else timer = setTimeout(saveNow, delay);
+  }
+
+  function saveNow() {
+    return (request ??= save().finally(() => (request = undefined)));
   }
 
   async function save() {
@@ -29,6 +34,7 @@ export function saveAsSheGoes(form) {
         }
       }
     } catch {
+      unreachable = true;
       report("There is no connection, so your latest answers are not saved yet. Keep this page open.");
       saveAfter(RETRY_MS);
     }
@@ -37,8 +43,11 @@ export function saveAsSheGoes(form) {
   async function send() {
     const body = new URLSearchParams(new FormData(form));
     const signal = AbortSignal.timeout(TIMEOUT_MS);
-    const reply = await fetch(form.dataset.draftUrl, { method: "POST", body, redirect: "manual", signal });
-    if (reply.type === "opaqueredirect" || reply.status === 403) {
+    // Trying again by itself is not her activity, and must not keep an idle sign-in alive.
+    const headers = trouble.hidden ? {} : { "X-Background": "1" };
+    const reply = await fetch(form.dataset.draftUrl, { method: "POST", body, headers, redirect: "manual", signal });
+    unreachable = false;
+    if (reply.type === "opaqueredirect" || reply.status === 401 || reply.status === 403) {
       report("Your sign-in has expired. What you typed is still here.", "Sign in and carry on");
     } else if (reply.status === 404) {
       report("You can no longer enter this form, so your latest answers are not saved.");
@@ -88,16 +97,13 @@ export function saveAsSheGoes(form) {
   });
 
   form.addEventListener("submit", (event) => {
-    if (!navigator.onLine) {
-      event.preventDefault();
-      report("There is no connection, so nothing was sent. Keep this page open, and try again when it is back.");
+    if (!request && !unreachable) {
+      leaving = true;
       return;
     }
-    leaving = true;
-    if (!request) return;
-    // A save is on its way. Sending now would make this page look out of date to the server.
+    // Sent now, it would look out of date to the server, or end on the browser's error page without her answers.
     event.preventDefault();
-    request.then(() => setTimeout(() => form.requestSubmit(event.submitter)));
+    saveNow().then(() => unreachable || setTimeout(() => form.requestSubmit(event.submitter)));
   });
 
   window.addEventListener("online", () => saveAfter(0));
