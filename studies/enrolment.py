@@ -44,7 +44,8 @@ def enrol(
     can: Can = Can.ENTER,
     reason: str = "",
 ) -> Participant:
-    study = Study.objects.get(pk=site.study_id)
+    # An amendment to the schedule holds this lock, so that someone enrolled at that instant cannot miss it.
+    study = Study.objects.select_for_update(no_key=True).get(pk=site.study_id)
     actor = authorise(by, can, study, site.pk)
     if study.status != Study.Status.LIVE:
         raise ValidationError("This study is not live yet, so it cannot enrol.")

@@ -28,7 +28,8 @@ class ParticipantRecord:
     def visits(self) -> list[VisitRow]:
         responses = Response.objects.filter(slot__visit__participant=self.participant).order_by("started_at")
         visits = list(self.participant.visits.select_related("scheduled"))
-        return visit_rows(visits, responses.select_related("wording").defer("wording__texts", "wording__interface"))
+        rows = visit_rows(visits, responses.select_related("wording").defer("wording__texts", "wording__interface"))
+        return [row for row in rows if not row.dropped]
 
     @cached_property
     def unfolded(self) -> set[UUID]:

@@ -94,6 +94,12 @@ class VisitRow:
         return any(form.in_progress for form in self.forms)
 
     @property
+    def dropped(self) -> bool:
+        """Taken out of the schedule, with nothing ever entered."""
+        untouched = (form.slot.state == State.CANCELLED and not (form.response or form.voided) for form in self.forms)
+        return self.visit.scheduled_id is not None and bool(self.forms) and all(untouched)
+
+    @property
     def needs_attention(self) -> bool:
         return self.in_progress or (bool(self.outstanding) and self.visit.opens_on <= self.today)
 

@@ -15,7 +15,7 @@ from studies.pages import StaffRequest
 
 PAGE_SIZE = 50
 # As much as one printed page has room for.
-PRINTED_VISITS, PRINTED_SYMPTOMS, PRINTED_ALERTS = 6, 16, 3
+PRINTED_VISITS, PRINTED_SYMPTOMS, PRINTED_ALERTS = 6, 14, 3
 
 
 def participant_list(request: StaffRequest) -> HttpResponse:

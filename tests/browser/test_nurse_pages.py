@@ -54,15 +54,15 @@ def test_a_nurse_enrols_randomises_and_follows_up(page, ovarian):
 
 def test_the_sickest_patients_page_is_accessible_and_her_summary_is_one_page(page, ovarian):
     Study.objects.update(proctcae_terms=list(range(1, 81)))
-    participant = ovarian.randomised(days_ago=42)
-    for visit, days_ago in [("Baseline", 42), ("Cycle 2", 21), ("Cycle 3", 0)]:
-        for slot in participant.visits.get(name=visit).slots.all():
+    participant = ovarian.randomised(days_ago=105)
+    for visit in participant.visits.all():
+        for slot in visit.slots.all():
             worst = {
                 code: max(option.value for option in item.options if isinstance(option.value, int))
                 for code, item in asked_instrument(Study.objects.get(), slot.instrument, "female").items.items()
                 if not item.optional
             }
-            ovarian.submit(participant, visit, slot.instrument, worst, days_ago)
+            ovarian.submit(participant, visit.name, slot.instrument, worst, (ovarian.days_ago(0) - visit.due_on).days)
     sign_in(page, ovarian.nurse)
     page.goto(f"/participants/{participant.pk}/")
     expect(page.get_by_role("img", name="MOST-Abdo: Baseline 100.0; Cycle 2 100.0; Cycle 3 100.0")).to_be_visible()

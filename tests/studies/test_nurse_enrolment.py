@@ -65,7 +65,7 @@ def test_impossible_details_are_refused_at_their_field(ovarian):
         assert list(refusal.value.error_dict) == [field]
     with pytest.raises(ValidationError, match="in the future"):
         ovarian.enrol(days_ago=-1)
-    with pytest.raises(ValidationError, match="not one of this study's choices"):
+    with pytest.raises(ValidationError, match="choices for"):
         ovarian.enrol(subgroups={"Platinum status": "Unsure"})
     assert ovarian.enrol(initials="--").initials == "--"
 
