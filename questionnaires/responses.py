@@ -68,6 +68,8 @@ def start(
     response = locked_response(current.pk)
     response.slot = slot
     _require_status(response, Status.DRAFT, Status.DECLINED)
+    if response.answers and response.mode == Response.Mode.PAPER != mode:
+        raise Conflict("Staff are keying this form from paper. Finish or void that first.", code="paper")
     if response.status == Status.DECLINED:
         _set_slot(response, actor, expectation(participant, slot.visit))
     # Once it holds answers, a response keeps the wording that they were given under.
@@ -114,6 +116,8 @@ def file_response(
 ) -> Response:
     """A whole form at once."""
     response = start(actor=actor, slot=slot, mode=mode, entered_by=entered_by, reason=reason)
+    if response.answers:
+        raise Conflict("This form has already been begun. Finish or void that first.", code=Status.DRAFT)
     store_answers(response, actor=actor, action="answered", answers=answers, reason=reason)
     return _submit_locked(response, actor, completed_on, reason)
 

@@ -9,9 +9,12 @@ from django.db import transaction
 from audit import trail
 from audit.trail import OPERATOR
 from coordination.study_templates import TEMPLATES, create_from_template
-from studies.models import InstrumentRights, Role, Site, Study, User
+from questionnaires.tablet import handover
+from studies.access import Can, slots_for
+from studies.models import FormSlot, InstrumentRights, Role, Site, Study, User
 from studies.staff import add_grant
 from trialsite.demo.course import DAYS_TO_RANDOMISE, Course, Recruit
+from trialsite.demo.oversight import add_oversight
 
 SITES = ("North (demo)", "South (demo)")
 # Login: role, and the index of its site or None for every site.
@@ -46,11 +49,33 @@ def install(participants: int, password: str) -> None:
             name: trail.create(User, actor=OPERATOR, action="created", username=name, email=f"{name}@demo.invalid")
             for name in LOGINS
         }
+        users.update(password=make_password(password))
         for code in STUDIES:
             _recruit(_make_study(code, staff), staff, participants)
+        add_oversight(staff, password)
     # One hash serves all five, as Argon2 is slow by design.
-    if not all(check_password(password, hashed) for hashed in set(users.values_list("password", flat=True))):
+    elif not all(check_password(password, hashed) for hashed in set(users.values_list("password", flat=True))):
         users.update(password=make_password(password))
+
+
+@transaction.atomic
+def patient_link() -> str:
+    """A sitting that begins with MOST-T24: for a visit that is due, or else for someone newly enrolled."""
+    nurse = User.objects.get(username="nurse")
+    site = Site.objects.get(study__code="ovarian", grants__user=nurse, grants__role=Role.NURSE)
+    today = site.today()
+    due = slots_for(nurse, Can.ENTER).filter(
+        visit__participant__site=site,
+        visit__opens_on__lte=today,
+        visit__closes_on__gte=today,
+        instrument="most-t24",
+        position=0,
+        state=FormSlot.State.EXPECTED,
+        responses=None,
+    )
+    if not due.exists():
+        Course(Recruit(site.study.participants.count() + 1, site, nurse, site.study.arms.all()[0], 0)).run()
+    return handover.patient_link(by=nurse, visit=due.latest("visit__participant__screening_key").visit)
 
 
 def _make_study(code: str, staff: dict[str, User]) -> Study:

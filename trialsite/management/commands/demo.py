@@ -2,10 +2,11 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, ValidationError
 from django.core.management import BaseCommand, CommandError
 
 from trialsite import server
-from trialsite.demo.installation import LOGINS, install
+from trialsite.demo.installation import LOGINS, install, patient_link
 from trialsite.environment import secret
 
 
@@ -31,5 +32,12 @@ class Command(BaseCommand):
     def announce(self, address: str) -> None:
         self.stdout.write(
             f"Trialsite demo, with synthetic data: {address}/\nLogins: {', '.join(LOGINS)}\nPassword: {self.password}\n"
+            f"Patient link: {self.link(address)}\n"
         )
         self.stdout.flush()
+
+    def link(self, address: str) -> str:
+        try:
+            return address + patient_link()
+        except (ObjectDoesNotExist, PermissionDenied, ValidationError):
+            return "none, as the ovarian study has been locked or changed. Hand a tablet over as the nurse."
