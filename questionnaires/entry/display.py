@@ -72,5 +72,5 @@ def running_totals(instrument: Instrument, answers: AnswerMap) -> list[str]:
         totals = scoring.score_one(instrument.id, zeros | given)
         for score in running:
             left = sum(code not in given for code in score.items)
-            lines.append(f"{_RUNNING[score.code]} {totals[score.code]}" + (f" so far ({left} to go)" if left else ""))
+            lines.append(f"{_RUNNING[score.code]} {totals[score.code]}" + (f" ({left} to go)" if left else ""))
     return lines

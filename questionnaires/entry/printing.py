@@ -7,8 +7,9 @@ from uuid import UUID
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from questionnaires.entry.rows import has_long_options
 from questionnaires.instruments import instrument_ids
-from questionnaires.instruments.definition import PRESENT, Instrument, Item, Kind, Option, Section
+from questionnaires.instruments.definition import PRESENT, Instrument, Item, Kind, Option, Section, Value
 from questionnaires.instruments.wording import reworded
 from questionnaires.selection import asked_instrument
 from studies.access import studies_for
@@ -18,11 +19,12 @@ from studies.pages import StaffRequest
 class Line(NamedTuple):
     item: Item
     options: list[Option]
+    stacked: bool
     skip_if: list[str]  # the labels of the earlier answers that make it unnecessary
 
 
 class Block(NamedTuple):
-    """Neighbouring items. Those with the same options are a grid, under one row of headings."""
+    """A grid of items with the same options, or else one question and its follow-ups, which share a page."""
 
     lines: list[Line]
     is_grid: bool
@@ -54,13 +56,19 @@ def blank_form(request: StaffRequest, study_id: UUID, instrument_id: str) -> Htt
 
 
 def blocks_of(instrument: Instrument, section: Section) -> list[Block]:
-    lines = [Line(item, _offered(item), _skip_if(instrument, item)) for item in section.items]
-    blocks = []
+    lines = [Line(item, _offered(item), has_long_options(item), _skip_if(instrument, item)) for item in section.items]
+    blocks: list[Block] = []
     for _, run in groupby(lines, key=lambda line: (line.options, line.item.anchors, line.item.rating_text)):
         alike = list(run)
         first = alike[0].item
-        is_grid = first.kind is Kind.SCALE or bool(first.options and len(alike) > 2 and not first.gate)
-        blocks.append(Block(alike, is_grid, _headings(first)))
+        if first.kind is Kind.SCALE or (first.options and len(alike) > 2 and not first.gate):
+            blocks.append(Block(alike, True, _headings(first)))
+            continue
+        for line in alike:
+            if line.item.gate and blocks and not blocks[-1].is_grid:
+                blocks[-1].lines.append(line)
+            else:
+                blocks.append(Block([line], False, []))
     return blocks
 
 
@@ -77,9 +85,7 @@ def _skip_if(instrument: Instrument, item: Item) -> list[str]:
 
 def _headings(item: Item) -> list[tuple[str, int]]:
     """What stands over the options: a scale's anchors, or the question that a symptom's rating answers."""
-    anchors = {value: anchor.label for anchor in item.anchors for value in anchor.values}
-    over = [
-        item.rating_text if item.kind is Kind.PRESENCE and value not in (0, PRESENT) else anchors.get(value, "")  # type: ignore[arg-type]
-        for value in (option.value for option in _offered(item))
-    ]
+    above: dict[Value, str] = {0: "", PRESENT: ""}
+    above.update((value, anchor.label) for anchor in item.anchors for value in anchor.values)
+    over = [above.get(option.value, item.rating_text) for option in _offered(item)]
     return [(label, len(list(run))) for label, run in groupby(over)] if any(over) else []

@@ -46,6 +46,10 @@ def keys_for(item: Item) -> list[str]:
     return [_LETTERS.get(option.value) or str(option.value if as_printed else next(places)) for option in item.options]
 
 
+def has_long_options(item: Item) -> bool:
+    return any(len(option.label) > _LONGEST_LABEL_IN_A_LINE for option in item.options)
+
+
 class Row(forms.BoundField):
     @property
     def item(self) -> Item | None:
@@ -63,7 +67,7 @@ class Row(forms.BoundField):
 
     @property
     def stacked(self) -> bool:
-        return any(len(choice.label) > _LONGEST_LABEL_IN_A_LINE for choice in self.choices)
+        return self.item is not None and has_long_options(self.item)
 
     @property
     def opens_on(self) -> str:

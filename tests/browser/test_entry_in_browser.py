@@ -26,10 +26,10 @@ def test_a_cha_at_the_bedside(focus2, page):
     type_in(page, "p1", "1.7")
     expect(row(page, "p1")).to_contain_text("Enter a number from 50 to 250 cm")
     choose(page, "m1", "Correct")
-    expect(page.locator("[data-totals]")).to_contain_text("MMSE 1 so far (29 to go)")
+    expect(page.locator("[data-totals]")).to_contain_text("MMSE 1 (29 to go)")
     assert_accessible(page)
     row(page, "m1").get_by_role("radio", name="Clear").click()
-    expect(page.locator("[data-totals]")).to_contain_text("MMSE 0 so far (30 to go)")
+    expect(page.locator("[data-totals]")).to_contain_text("MMSE 0 (30 to go)")
 
     fill_cha(page)
     expect(row(page, "p5_reason")).to_be_hidden()

@@ -163,8 +163,8 @@ def test_running_totals_follow_the_scoring_rules(focus2, cha):
     page.choose(c10="Present", c11="Present", c19="Present").fill(p1="1.7", p2=30)
     saved = autosave(page, cha).json()
     assert saved["totals"][1:] == [
-        "MMSE 2 so far (27 to go)",
-        "Charlson 8 so far (16 to go)",
+        "MMSE 2 (27 to go)",
+        "Charlson 8 (16 to go)",
     ]  # C.11 replaces C.10
     assert saved["errors"] == {"p1": "Enter a number from 50 to 250 cm."}
     assert "30 kg is unusual" in saved["cautions"]["p2"]

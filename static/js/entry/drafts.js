@@ -86,7 +86,7 @@ export function saveAsSheGoes(form) {
       box?.setAttribute("aria-invalid", code in errors);
       box?.classList.remove("is-invalid");
     }
-    if (!unsaved) status.textContent = Object.keys(errors).length ? "Saved, but for what is marked" : "Draft saved";
+    if (!unsaved) status.textContent = Object.keys(errors).length ? "Saved, except where marked in red" : "Draft saved";
   }
 
   form.addEventListener("change", ({ target }) => {

@@ -4,6 +4,9 @@ import { changed } from "./rows.js";
 export function driveByKeyboard(form) {
   const keyed = form.classList.contains("keyed");
 
+  const date = form.elements.completed_on;
+  if (keyed && !date.value && !document.querySelector(".notice, .error-summary")) date.focus();
+
   function move(from, step) {
     const stops = [...form.querySelectorAll("#div_id_completed_on, .item:not([hidden]), #div_id_reason, [data-finish]")];
     const stop = stops[stops.findIndex((each) => each.contains(from)) + step];
