@@ -62,6 +62,11 @@ TEMPLATES = {
         ),
     ),
 }
+BLANK = StudyTemplate(
+    name="Start from nothing",
+    summary="An empty baseline visit. You add the visits and choose their forms.",
+    visits=({"name": "Baseline", "days_after": 14},),
+)
 
 
 @transaction.atomic

@@ -1,14 +1,61 @@
-from django.urls import path
-from django.views.generic import TemplateView
+from django.urls import include, path
 
-_blank = TemplateView.as_view(template_name="base.html")
+from coordination.dashboard import views as dashboard
+from coordination.people import account_views, joining_views, staff_views
+from coordination.setup import study_views
+from coordination.setup import views as setup
+from coordination.wording import views as wording
+
+_setup = [
+    path("", study_views.setup, name="setup"),
+    path("details/", setup.details, name="details"),
+    path("sites/new/", setup.site, name="add_site"),
+    path("sites/<uuid:site_id>/", setup.site, name="site"),
+    path("sites/<uuid:site_id>/remove/", setup.remove_site, name="remove_site"),
+    path("arms/new/", setup.arm, name="add_arm"),
+    path("arms/<uuid:arm_id>/", setup.arm, name="arm"),
+    path("arms/<uuid:arm_id>/remove/", setup.remove_arm, name="remove_arm"),
+    path("subgroup/", setup.subgroup, name="subgroup"),
+    path("subgroup/remove/", setup.remove_subgroup, name="remove_subgroup"),
+    path("visits/new/", setup.visit, name="add_visit"),
+    path("visits/cycles/", setup.cycles, name="add_cycles"),
+    path("visits/forms/", setup.visit_forms, name="visit_forms"),
+    path("visits/<uuid:scheduled_id>/", setup.visit, name="visit"),
+    path("visits/<uuid:scheduled_id>/remove/", setup.remove_visit, name="remove_visit"),
+    path("milestones/", setup.milestones, name="milestones"),
+    path("terms/", setup.terms, name="terms"),
+    path("alerts/", setup.alerts, name="alerts"),
+    path("rights/", setup.rights, name="rights"),
+]
+_study = [
+    path("", dashboard.dashboard, name="dashboard"),
+    path("overdue/", dashboard.overdue, name="overdue"),
+    path("pending-otu/", dashboard.pending_otu, name="pending_otu"),
+    path("set-up/", include(_setup)),
+    path("lock/", study_views.lock, name="lock"),
+    path("unlock/", study_views.unlock, name="unlock"),
+    path("staff/", staff_views.staff_list, name="staff"),
+    path("staff/new/", staff_views.give_role, name="give_role"),
+    path("staff/<uuid:grant_id>/blinding/", staff_views.change_blinding, name="blinding"),
+    path("staff/<uuid:grant_id>/revoke/", staff_views.revoke_role, name="revoke_role"),
+    path("staff/invite/", staff_views.invite, name="invite"),
+    path("staff/invited/<uuid:invitation_id>/withdraw/", staff_views.withdraw_invitation, name="withdraw_invitation"),
+    path("wording/", wording.pack_list, name="wording"),
+    path("wording/<slug:instrument_id>/sheet/", wording.blank_sheet, name="blank_sheet"),
+    path("wording/<slug:instrument_id>/upload/", wording.upload, name="upload_pack"),
+    path("packs/<uuid:pack_id>/sheet/", wording.pack_sheet, name="pack_sheet"),
+    path("packs/<uuid:pack_id>/withdraw/", wording.withdraw, name="withdraw_pack"),
+]
 
 app_name = "coordination"
 urlpatterns = [
-    path("studies/", _blank, name="studies"),
-    path("studies/<uuid:study_id>/", _blank, name="dashboard"),
-    path("studies/<uuid:study_id>/set-up/", _blank, name="setup"),
-    path("studies/<uuid:study_id>/wording/", _blank, name="wording"),
-    path("studies/<uuid:study_id>/staff/", _blank, name="staff"),
-    path("welcome/<str:token>/", _blank, name="first_administrator"),
+    path("studies/", study_views.study_list, name="studies"),
+    path("studies/new/", study_views.new_study, name="new_study"),
+    path("studies/<uuid:study_id>/", include(_study)),
+    path("welcome/<str:token>/", joining_views.first_administrator, name="first_administrator"),
+    path("invitations/<str:token>/", joining_views.invitation, name="invitation"),
+    path("invitations/<str:token>/accept/", joining_views.accept, name="accept"),
+    path("people/", account_views.account_list, name="accounts"),
+    path("people/<int:user_id>/password-link/", account_views.password_link, name="password_link"),
+    path("people/<int:user_id>/<slug:change>/", account_views.change_account, name="change_account"),
 ]

@@ -1,0 +1,101 @@
+"""The dashboard, and the two lists behind its figures."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from clinic.otu.outcome import outcomes
+from coordination.dashboard import figures
+from coordination.dashboard.counting import overdue_slots
+from coordination.dashboard.summaries import refresh, summaries_of
+from coordination.pages import study_or_404
+from questionnaires.instruments import get_instrument
+from studies.access import Can, participants_for, sees_arm, sites_for
+from studies.models import Site, Study
+from studies.pages import StaffRequest
+
+SITES_A_PAGE = 25
+ROWS_A_PAGE = 50
+
+
+def dashboard(request: StaffRequest, study_id: UUID) -> HttpResponse:
+    """Posting to it counts a large study again without waiting for the worker."""
+    study = study_or_404(request, study_id, Can.VIEW)
+    reachable, sites = _sites(request, study)
+    if request.method == "POST":
+        refresh(sites)
+        return redirect(request.get_full_path())
+    summaries, as_of = summaries_of(sites)
+    schedule = list(study.schedule.all())
+    visits = figures.visit_names(schedule, summaries)
+    page = Paginator(summaries, SITES_A_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "study": study,
+        "title": "Dashboard",
+        "reachable": reachable,
+        "chosen": sites[0] if request.GET.get("site") else None,
+        "as_of": as_of,
+        "zone": _zone_of(sites),
+        "totals": figures.added(summary.totals for summary in summaries),
+        "forms": figures.completion(summaries),
+        "has_otu": any(visit.serves_otu for visit in schedule),
+        "months": figures.months(summaries),
+        "visit_names": list(visits.values()),
+        "by_visit": [(name, figures.completion(summaries, key)) for key, name in visits.items()],
+        "page": page,
+        "by_site": [
+            {
+                "site": summary.site,
+                "totals": figures.added([summary.totals]),
+                "forms": figures.completion([summary]),
+                "visits": [figures.completion([summary], key) for key in visits],
+            }
+            for summary in page
+        ],
+    }
+    if sees_arm(request.user, study.pk, sites[0].pk if len(sites) == 1 else None):
+        in_arm = figures.added(summary.arms for summary in summaries)
+        context["arms"] = [(arm.name, in_arm[str(arm.pk)]) for arm in study.arms.all()]
+    return render(request, "coordination/dashboard.html", context)
+
+
+def overdue(request: StaffRequest, study_id: UUID) -> HttpResponse:
+    study = study_or_404(request, study_id, Can.VIEW)
+    _, sites = _sites(request, study)
+    slots = overdue_slots(sites).select_related("visit__participant__site")
+    page = Paginator(slots.order_by("visit__closes_on", "visit", "position"), ROWS_A_PAGE).get_page(
+        request.GET.get("page")
+    )
+    rows = [(slot.visit, get_instrument(slot.instrument)) for slot in page]
+    context = {"study": study, "title": "Overdue forms", "page": page, "rows": rows}
+    return render(request, "coordination/overdue.html", context)
+
+
+def pending_otu(request: StaffRequest, study_id: UUID) -> HttpResponse:
+    study = study_or_404(request, study_id, Can.VIEW)
+    _, sites = _sites(request, study)
+    summaries = summaries_of(sites, with_pending_otu=True).by_site
+    pending = sorted(entry for summary in summaries for entry in summary.pending_otu)
+    page = Paginator(pending, ROWS_A_PAGE).get_page(request.GET.get("page"))
+    listed = participants_for(request.user).filter(pk__in=[participant_id for _, participant_id in page])
+    rows = [outcome for outcome in outcomes(listed.order_by("started_on")) if outcome.explanation.result == "pending"]
+    context = {"study": study, "title": "Pending OTUs", "page": page, "rows": rows}
+    return render(request, "coordination/pending_otu.html", context)
+
+
+def _sites(request: StaffRequest, study: Study) -> tuple[list[Site], list[Site]]:
+    """Those that she can reach, and those of them that `?site=` asks for."""
+    reachable = list(sites_for(request.user).filter(study=study).select_related(None))
+    if not (wanted := request.GET.get("site")):
+        return reachable, reachable
+    if not (chosen := [site for site in reachable if str(site.pk) == wanted]):
+        raise Http404
+    return reachable, chosen
+
+
+def _zone_of(sites: Sequence[Site]) -> str:
+    zones = {site.time_zone for site in sites}
+    return zones.pop() if len(zones) == 1 else "UTC"

@@ -1,0 +1,82 @@
+"""The installation's accounts, as an administrator sees them."""
+
+from functools import partial
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db.models import Q, QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from coordination.pages import ReasonForm, change_page
+from coordination.people import accounts
+from studies.models import User
+from studies.pages import StaffRequest, posted, refusals_shown_on
+
+# By the word in the URL, so that a form sent twice does the same thing twice and undoes nothing.
+_CHANGES = {
+    "deactivate": (
+        partial(accounts.set_active, active=False),
+        "Deactivate",
+        "They are signed out at once and cannot sign in. Their roles and what they entered are kept.",
+    ),
+    "reactivate": (partial(accounts.set_active, active=True), "Reactivate", "They get back the roles that they had."),
+    "promote": (
+        partial(accounts.set_administrator, administrator=True),
+        "Make administrator",
+        "An administrator creates studies and looks after accounts, and sees no data without a role.",
+    ),
+    "demote": (
+        partial(accounts.set_administrator, administrator=False),
+        "Remove as administrator",
+        "They keep their roles in studies.",
+    ),
+}
+
+
+def account_list(request: StaffRequest) -> HttpResponse:
+    users = _accounts(request).order_by("username")
+    search = request.GET.get("q", "").replace("\0", "").strip()
+    for word in search.split()[:5]:
+        users = users.filter(Q(username__icontains=word) | Q(first_name__icontains=word) | Q(last_name__icontains=word))
+    page = Paginator(users, 50).get_page(request.GET.get("page"))
+    return render(request, "coordination/accounts.html", {"title": "Accounts", "page": page, "search": search})
+
+
+def change_account(request: StaffRequest, user_id: int, change: str) -> HttpResponse:
+    user = get_object_or_404(_accounts(request), pk=user_id)
+    if change not in _CHANGES:
+        raise Http404
+    service, verb, intro = _CHANGES[change]
+    return change_page(
+        request,
+        ReasonForm(posted(request)),
+        partial(service, user=user),
+        title=f"{verb}: {user.display_name}",
+        intro=intro,
+        submit=verb,
+        done=f"{user.display_name}'s account is changed.",
+        back=reverse("coordination:accounts"),
+    )
+
+
+def password_link(request: StaffRequest, user_id: int) -> HttpResponse:
+    user = get_object_or_404(_accounts(request), pk=user_id)
+    form = forms.Form(posted(request))
+    page = {
+        "title": f"Password link for {user.display_name}",
+        "intro": "Whoever opens the link can choose this account's password, so be sure who is asking for it.",
+        "back": reverse("coordination:accounts"),
+    }
+    if form.is_valid():
+        with refusals_shown_on(form):
+            link = request.build_absolute_uri(accounts.password_reset_path(by=request.user, user=user))
+            return render(request, "coordination/link.html", page | {"link": link})
+    return render(request, "form_page.html", {**page, "form": form, "submit": "Make the link"})
+
+
+def _accounts(request: StaffRequest) -> QuerySet[User]:
+    if not request.user.is_superuser:
+        raise Http404
+    return User.objects.all()

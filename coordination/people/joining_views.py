@@ -1,0 +1,83 @@
+"""The two ways to get an account: the first administrator's link, and an invitation."""
+
+from collections.abc import Callable
+from functools import partial
+
+from allauth.account.utils import perform_login
+from django import forms
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.debug import sensitive_post_parameters
+
+from coordination import first_run
+from coordination.pages import change_page
+from coordination.people import invitations
+from coordination.people.forms import NewAccountForm
+from studies.models import User
+from studies.pages import StaffRequest, posted, refusals_shown_on
+
+_ASK_AGAIN = f"{invitations.NO_LONGER_VALID} Ask the study's coordinator for a new one."
+
+
+@login_not_required
+@sensitive_post_parameters()
+def first_administrator(request: HttpRequest, token: str) -> HttpResponse:
+    if not first_run.is_open(token):
+        return _dead_link(request, "The set-up link works only as the server printed it, and only once.")
+    return _new_account(
+        request,
+        NewAccountForm(posted(request)),
+        partial(first_run.claim, token=token),
+        title="Welcome to Trialsite",
+        intro="Make the first account. It is the administrator's, which creates studies and looks after accounts.",
+    )
+
+
+@login_not_required
+@sensitive_post_parameters()
+def invitation(request: HttpRequest, token: str) -> HttpResponse:
+    if (found := invitations.find(token)) is None:
+        return _dead_link(request, _ASK_AGAIN)
+    if request.user.is_authenticated:
+        return redirect("coordination:accept", token)
+    return _new_account(
+        request,
+        NewAccountForm(posted(request), initial={"email": found.email}),
+        partial(invitations.accept_with_new_account, token=token),
+        title=f"Join {found.study}",
+        invitation=found,
+        token=token,
+    )
+
+
+def accept(request: StaffRequest, token: str) -> HttpResponse:
+    """For an existing account. It is behind the ordinary sign-in, second factor included."""
+    if (found := invitations.find(token)) is None:
+        return _dead_link(request, _ASK_AGAIN)
+    return change_page(
+        request,
+        forms.Form(posted(request)),
+        lambda by: invitations.accept(token=token, user=by),
+        title=f"Join {found.study}",
+        submit=f"Accept as {request.user.username}",
+        done=f"You have joined {found.study}.",
+        back=reverse("home"),
+        template="coordination/join.html",
+        invitation=found,
+    )
+
+
+def _new_account(
+    request: HttpRequest, form: NewAccountForm, create: Callable[..., User], **context: object
+) -> HttpResponse:
+    if form.is_valid():
+        with refusals_shown_on(form):
+            signed_in: HttpResponse = perform_login(request, create(**form.details()), redirect_url=reverse("home"))
+            return signed_in
+    return render(request, "coordination/join.html", {"form": form, "submit": "Create account", **context})
+
+
+def _dead_link(request: HttpRequest, why: str) -> HttpResponse:
+    return render(request, "coordination/dead_link.html", {"title": "This link does not work", "why": why}, status=404)

@@ -1,0 +1,171 @@
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from clinic.alert_rules import RULES
+from coordination.setup.changes import scheduled_instruments
+from coordination.setup.design import time_zones
+from coordination.study_templates import BLANK, TEMPLATES
+from questionnaires.instruments import get_instrument, proctcae
+from questionnaires.instruments.definition import Instrument
+from studies.models import Study
+
+STARTING_POINTS = {**TEMPLATES, "blank": BLANK}
+
+
+class LinesField(forms.CharField):
+    """A short list of names, one to a line."""
+
+    widget = forms.Textarea(attrs={"rows": 3})
+    MOST, LONGEST = 30, 100
+
+    def clean(self, value: Any) -> list[str]:
+        lines = [line.strip() for line in super().clean(value).splitlines() if line.strip()]
+        if len(lines) > self.MOST or any(len(line) > self.LONGEST for line in lines):
+            raise ValidationError(f"Give up to {self.MOST} lines, each of up to {self.LONGEST} characters.")
+        return lines
+
+
+def _time_zone_field() -> forms.ChoiceField:
+    return forms.ChoiceField(
+        choices=lambda: [("", "Choose…"), *((zone, zone.replace("_", " ")) for zone in time_zones())],
+        help_text="Visit days and windows follow the site's own calendar.",
+        widget=forms.Select(attrs={"data-time-zone": True}),
+    )
+
+
+class NewStudyForm(forms.Form):
+    template = forms.ChoiceField(
+        label="Start from", choices=[(key, template.name) for key, template in STARTING_POINTS.items()]
+    )
+    name = forms.CharField(label="Study name", max_length=200)
+    site_name = forms.CharField(label="First site", max_length=100, help_text="You can add more afterwards.")
+    time_zone = _time_zone_field()
+    arms = LinesField(
+        required=False,
+        initial="Arm A\nArm B",
+        help_text="One to a line. Leave it empty if the study is not randomised.",
+    )
+    sees_arm = forms.BooleanField(label="I may see which arm each participant is in", required=False, initial=True)
+
+
+class AmendmentForm(forms.Form):
+    """Asks for a reason once the study is live."""
+
+    def __init__(self, study: Study, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.study = study
+        self.add_fields()
+        if study.status != Study.Status.DRAFT:
+            self.fields["reason"] = forms.CharField(
+                label="Reason for the change",
+                max_length=500,
+                help_text="The study is live, so this is kept in the audit trail.",
+            )
+
+    def add_fields(self) -> None:
+        """For those that depend on the study."""
+
+
+class DetailsForm(AmendmentForm):
+    name = forms.CharField(label="Study name", max_length=200)
+    randomised = forms.BooleanField(
+        label="Participants are randomised",
+        required=False,
+        help_text="Otherwise they are registered, and there are no arms. It is fixed once the study is live.",
+    )
+
+    def add_fields(self) -> None:
+        self.fields["randomised"].disabled = self.study.status != Study.Status.DRAFT
+
+
+class SiteForm(AmendmentForm):
+    name = forms.CharField(label="Site name", max_length=100)
+    time_zone = _time_zone_field()
+    help_text = forms.CharField(
+        label="If you need help (optional)",
+        required=False,
+        max_length=1000,
+        widget=forms.Textarea(attrs={"rows": 3}),
+        help_text="Patients read this when they finish. Say whom to ring if they feel unwell.",
+    )
+
+
+class ArmForm(AmendmentForm):
+    name = forms.CharField(label="Arm name", max_length=100)
+
+
+class SubgroupForm(AmendmentForm):
+    name = forms.CharField(label="Subgroup name", max_length=60, help_text="Such as Platinum status.")
+    levels = LinesField(help_text="One to a line. The nurse chooses one at enrolment.")
+
+
+class TermsForm(AmendmentForm):
+    terms = forms.TypedMultipleChoiceField(
+        coerce=int, required=False, choices=[(term.number, term.name) for term in proctcae.TERMS.values()]
+    )
+
+    def categories(self) -> list[tuple[str, list[proctcae.Term]]]:
+        return [(name, list(terms)) for name, terms in groupby(proctcae.TERMS.values(), lambda term: term.category)]
+
+    def ticked(self) -> list[int]:
+        given = set(map(str, self["terms"].value() or ()))
+        return [number for number in proctcae.TERMS if str(number) in given]
+
+
+class AlertsForm(AmendmentForm):
+    def add_fields(self) -> None:
+        for rule in RULES:
+            low, high = rule.range
+            levels = [(n, f"{n} (default)" if n == rule.default else str(n)) for n in range(low, high + 1)]
+            self.fields[rule.key] = forms.TypedChoiceField(
+                label=rule.label,
+                coerce=int,
+                empty_value=None,
+                required=False,
+                choices=[*levels, ("", "No alert")],
+                initial=self.study.alert_thresholds.get(rule.key, rule.default),
+            )
+        self.fields["by_email"] = forms.BooleanField(
+            label="Also e-mail the site's staff",
+            required=False,
+            initial=self.study.alert_by_email,
+            help_text="The e-mail says only that there is an alert. It holds no health data.",
+        )
+
+
+class RightsForm(forms.Form):
+    def __init__(self, study: Study, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        notes = dict(study.rights.values_list("instrument", "note"))
+        self.instruments = [get_instrument(id_) for id_ in dict.fromkeys([*scheduled_instruments(study), *notes])]
+        for instrument in self.instruments:
+            id_, recorded = instrument.id, instrument.id in notes
+            self.fields[id_] = forms.BooleanField(
+                label=f"This study may use {instrument.short_title}",
+                required=False,
+                initial=recorded,
+                disabled=recorded,
+            )
+            self.fields[f"note-{id_}"] = forms.CharField(
+                label=f"Licence or permission reference for {instrument.short_title} (optional)",
+                required=False,
+                max_length=300,
+                initial=notes.get(id_),
+            )
+
+    def rows(self) -> Iterator[tuple[Instrument, forms.BoundField, forms.BoundField]]:
+        return ((instrument, self[instrument.id], self[f"note-{instrument.id}"]) for instrument in self.instruments)
+
+    def clean(self) -> dict[str, Any]:
+        notes = {}
+        for id_ in (instrument.id for instrument in self.instruments):
+            note = self.cleaned_data.get(f"note-{id_}", "")
+            if self.cleaned_data[id_]:
+                notes[id_] = note
+            elif note:
+                self.add_error(id_, "Tick this to keep the reference.")
+        return {"notes": notes}

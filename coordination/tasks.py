@@ -1,0 +1,9 @@
+from celery import shared_task
+
+from coordination.dashboard import summaries
+
+
+@shared_task
+def refresh_dashboards() -> None:
+    for study in summaries.large_studies():
+        summaries.refresh(list(study.sites.all()))

@@ -1,0 +1,118 @@
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+
+from coordination.pages import ReasonForm, change_page, study_or_404
+from coordination.setup.changes import scheduled_instruments
+from coordination.wording import packs
+from coordination.wording.forms import PackForm
+from coordination.wording.sheet import read_sheet, write_sheet
+from questionnaires.instruments import get_instrument, instrument_ids
+from questionnaires.instruments.definition import Instrument
+from reports.errors import BadInput
+from studies.access import Can
+from studies.models import Study
+from studies.pages import StaffRequest, form_page, posted
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def pack_list(request: StaffRequest, study_id: UUID) -> HttpResponse:
+    study = study_or_404(request, study_id, Can.SET_UP)
+    every_pack = study.wording_packs.defer("texts")
+    in_use = list(every_pack.filter(retired=False).order_by("language_name"))
+    english = {pack.instrument for pack in in_use if pack.language == "en"}
+    rows = [
+        (get_instrument(id_), id_ not in english, [pack for pack in in_use if pack.instrument == id_])
+        for id_ in dict.fromkeys([*scheduled_instruments(study), *(pack.instrument for pack in in_use)])
+    ]
+    page = Paginator(every_pack.filter(retired=True).order_by("-created_at"), 20).get_page(request.GET.get("page"))
+    context = {
+        "study": study,
+        "title": "Wording",
+        "editable": study.status != Study.Status.LOCKED,
+        "rows": rows,
+        "page": page,
+        "earlier": [(get_instrument(pack.instrument), pack) for pack in page],
+    }
+    return render(request, "coordination/wording.html", context)
+
+
+def blank_sheet(request: StaffRequest, study_id: UUID, instrument_id: str) -> HttpResponse:
+    study = study_or_404(request, study_id, Can.SET_UP)
+    return _download(study, _instrument_or_404(instrument_id).id, {}, "wording")
+
+
+def pack_sheet(request: StaffRequest, study_id: UUID, pack_id: UUID) -> HttpResponse:
+    study = study_or_404(request, study_id, Can.SET_UP)
+    pack = get_object_or_404(study.wording_packs, pk=pack_id)
+    return _download(study, pack.instrument, packs.texts_in(pack), pack.language)
+
+
+def upload(request: StaffRequest, study_id: UUID, instrument_id: str) -> HttpResponse:
+    study = study_or_404(request, study_id, Can.SET_UP)
+    instrument = _instrument_or_404(instrument_id)
+
+    def act(data: dict[str, Any]) -> str:
+        about = dict(data)
+        sheet = about.pop("sheet")
+        try:
+            texts = read_sheet(sheet.read(), sheet.name)
+            pack = packs.add_pack(by=request.user, study=study, instrument=instrument.id, texts=texts, **about)
+        except BadInput as refusal:
+            raise ValidationError([refusal.summary, *refusal.details]) from None
+        messages.success(request, f"{instrument.short_title} in {pack.language_name} now uses {pack.name}.")
+        return _wording_page(study)
+
+    return form_page(
+        request,
+        PackForm(posted(request), request.FILES or None),
+        act,
+        title=f"Upload wording for {instrument.short_title}",
+        intro="It is used for forms begun from now on, and replaces any pack in the same language. "
+        "Forms already begun keep the words that they showed.",
+        submit="Upload",
+        back=_wording_page(study),
+        study=study,
+    )
+
+
+def withdraw(request: StaffRequest, study_id: UUID, pack_id: UUID) -> HttpResponse:
+    study = study_or_404(request, study_id, Can.SET_UP)
+    pack = get_object_or_404(study.wording_packs, pk=pack_id)
+    return change_page(
+        request,
+        ReasonForm(posted(request)),
+        partial(packs.withdraw_pack, pack=pack),
+        title=f"Withdraw {pack}",
+        intro="New forms will no longer use it. Those that showed it keep it.",
+        submit="Withdraw pack",
+        done="The pack is withdrawn.",
+        back=_wording_page(study),
+        study=study,
+    )
+
+
+def _download(study: Study, instrument_id: str, wording: Mapping[str, str], suffix: str) -> HttpResponse:
+    disposition = content_disposition_header(True, f"{instrument_id}-{suffix}.xlsx")
+    content = write_sheet(study, instrument_id, wording)
+    return HttpResponse(content, content_type=_XLSX, headers={"Content-Disposition": disposition})
+
+
+def _instrument_or_404(instrument_id: str) -> Instrument:
+    if instrument_id not in instrument_ids():
+        raise Http404
+    return get_instrument(instrument_id)
+
+
+def _wording_page(study: Study) -> str:
+    return reverse("coordination:wording", args=[study.pk])

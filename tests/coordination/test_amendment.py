@@ -1,0 +1,117 @@
+"""Amending a live schedule. In the ovarian template, cycle 2 is on day 21, from 3 days before to 7 after."""
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from audit.models import Entry
+from audit.trail import PATIENT
+from coordination.setup import schedule
+from questionnaires import responses
+from studies import follow_up
+from studies.models import FormSlot, Visit
+
+FORMS = ["most-t24", "msas-sf", "pro-ctcae", "clinician"]
+
+
+def amend(world, visit_name, **values):
+    visit = world.study.schedule.get(name=visit_name) if visit_name else None
+    return schedule.save_visit(by=world.coordinator, study=world.study, visit=visit, reason="Amendment", **values)
+
+
+def states(participant, visit="Cycle 2"):
+    slots = FormSlot.objects.filter(visit__participant=participant, visit__name=visit)
+    return dict(slots.values_list("instrument", "state"))
+
+
+def touch(world, participant, how):
+    slot = world.slot(participant, "Cycle 2", "most-t24")
+    if how == "missed":
+        follow_up.record_missed(by=world.nurse, slot=slot, because="too_ill")
+    elif how == "draft":
+        responses.start(actor=PATIENT, slot=slot, mode="self")
+    else:
+        response = world.submit(participant, "Cycle 2", "most-t24", {"t24_1": 3})
+        if how == "voided":
+            responses.void(actor=PATIENT, response=response, reason="Wrong participant")
+
+
+@pytest.mark.parametrize("how", ["submitted", "draft", "voided", "missed"])
+def test_what_holds_data_is_never_altered(ovarian, how):
+    touched, untouched = ovarian.randomised(20), ovarian.randomised(20)
+    touch(ovarian, touched, how)
+    slot = ovarian.slot(touched, "Cycle 2", "most-t24")
+
+    def rows():
+        return Visit.objects.values().get(pk=slot.visit_id), FormSlot.objects.values().get(pk=slot.pk)
+
+    before = rows()
+    visit = amend(ovarian, "Cycle 2", name="Second cycle", day=28, instruments=["clinician", "msas-sf"])
+    assert rows() == before
+    assert untouched.visits.get(name="Second cycle").due_on == ovarian.days_ago(-8)
+    assert states(untouched, "Second cycle") == {
+        "clinician": "expected",
+        "msas-sf": "expected",
+        "most-t24": "cancelled",
+        "pro-ctcae": "cancelled",
+    }
+    assert states(touched)["pro-ctcae"] == "cancelled"
+    schedule.remove_visit(by=ovarian.coordinator, visit=visit, reason="Dropped")
+    assert rows() == before
+    assert set(states(untouched, "Second cycle").values()) == {"cancelled"}
+
+
+def test_nothing_new_is_made_overdue(ovarian):
+    closed, last_day, waiting = ovarian.randomised(29), ovarian.randomised(28), ovarian.enrol()
+    amend(ovarian, "Cycle 2", instruments=[*FORMS, "most-change"])
+    amend(ovarian, None, name="Call", day=25, days_after=3, instruments=["most-t24"])
+    assert "most-change" not in states(closed)
+    assert states(last_day)["most-change"] == "expected"
+    assert [states(each, "Call") for each in (closed, last_day, waiting)] == [{}, {"most-t24": "expected"}, {}]
+    applied = Entry.objects.filter(action="amendment applied").order_by("id").values_list("field", "new")
+    assert list(applied) == [("forms_added", "1"), ("forms_added", "1"), ("visits_added", "1")]
+
+
+def test_a_removed_visit_comes_back_only_where_its_window_has_not_closed(ovarian):
+    closed, still_open = ovarian.randomised(29), ovarian.randomised(20)
+    schedule.remove_visit(by=ovarian.coordinator, visit=ovarian.study.schedule.get(name="Cycle 2"), reason="Dropped")
+    newcomer = ovarian.randomised()
+    assert states(newcomer) == {}
+    amend(ovarian, "Cycle 2")
+    assert states(closed) == dict.fromkeys(FORMS, "cancelled")
+    assert states(still_open) == states(newcomer) == dict.fromkeys(FORMS, "expected")
+
+
+def test_a_moved_visit_keeps_its_delay_and_follows_her_exit(ovarian):
+    delayed, died = ovarian.randomised(10), ovarian.randomised(40)
+    delayed.visits.filter(name="Cycle 2").update(delay_days=7)
+    follow_up.record_exit(by=ovarian.nurse, participant=died, event="died_on", on=ovarian.days_ago(10))
+    assert states(died) == dict.fromkeys(FORMS, "expected")  # she died on day 30, after the window closed
+    amend(ovarian, "Cycle 2", day=28)
+    assert delayed.visits.get(name="Cycle 2").due_on == ovarian.days_ago(10 - 28 - 7)
+    assert states(died) == dict.fromkeys(FORMS, "died")
+
+
+def test_there_is_exactly_one_baseline(ovarian):
+    for name, values in [("Baseline", {"day": 0}), ("Cycle 2", {"day": None}), (None, {"name": "Another"})]:
+        with pytest.raises(ValidationError, match="baseline"):
+            amend(ovarian, name, **values)
+
+
+def test_a_name_that_a_participant_has_for_another_visit_is_refused(ovarian):
+    touch(ovarian, ovarian.randomised(20), "submitted")
+    amend(ovarian, "Cycle 2", name="Second cycle")
+    with pytest.raises(ValidationError, match="different visit called Cycle 2"):
+        amend(ovarian, None, name="Cycle 2", day=30, instruments=FORMS)
+
+
+def test_queries_do_not_grow_with_participants(ovarian):
+    counts = []
+    for day in (22, 23):
+        for _ in range(3):
+            ovarian.randomised()
+        with CaptureQueriesContext(connection) as queries:
+            amend(ovarian, "Cycle 2", day=day)
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
