@@ -31,13 +31,13 @@ class Worklist:
         return Alert.objects.filter(status=Alert.Status.OPEN, participant__site__in=self.sites)
 
     def in_progress(self) -> QuerySet[Visit]:
-        visits = Visit.objects.filter(pk__in=_visits_with_drafts(), participant__site__in=self.sites)
+        visits = Visit.objects.filter(_at_sites([site.pk for site in self.sites]), pk__in=_visits_with_drafts())
         return visits.order_by("-due_on", "pk")
 
     def due(self) -> QuerySet[Visit]:
         """Those due this very day come first, then those whose windows close soonest."""
         visits = self._not_started(lambda today: Q(opens_on__lte=today, closes_on__gte=today))
-        due_today = self._by_site_date("participant__", lambda today: Q(due_on=today))
+        due_today = self._by_site_date(_at_sites, lambda today: Q(due_on=today))
         return visits.order_by(Case(When(due_today, then=0), default=1), "closes_on", "pk")
 
     def overdue(self) -> QuerySet[Visit]:
@@ -45,7 +45,9 @@ class Worklist:
         return self._not_started(lambda today: Q(closes_on__lt=today)).order_by("-closes_on", "pk")
 
     def upcoming(self) -> QuerySet[Visit]:
-        visits = self._not_started(lambda today: Q(opens_on__gt=today, opens_on__lte=today + timedelta(DAYS_AHEAD)))
+        visits = self._not_started(
+            lambda today: Q(closes_on__gt=today, opens_on__gt=today, opens_on__lte=today + timedelta(DAYS_AHEAD))
+        )
         return visits.order_by("opens_on", "pk")
 
     def ready_to_start(self) -> QuerySet[Participant]:
@@ -61,7 +63,7 @@ class Worklist:
     def otu_closing(self) -> list[Outcome]:
         """Still pending in the last days of the window."""
         closing = self._by_site_date(
-            "",
+            lambda sites: Q(site__in=sites),
             lambda today: Q(
                 started_on__range=(today - timedelta(LAST_DAY), today - timedelta(LAST_DAY - OTU_DAYS_AHEAD))
             ),
@@ -72,14 +74,19 @@ class Worklist:
 
     def _not_started(self, when: Callable[[date], Q]) -> QuerySet[Visit]:
         expected = FormSlot.objects.filter(visit=OuterRef("pk"), state=FormSlot.State.EXPECTED)
-        visits = Visit.objects.filter(self._by_site_date("participant__", when), Exists(expected))
+        visits = Visit.objects.filter(Exists(expected), self._by_site_date(_at_sites, when))
         return visits.exclude(pk__in=_visits_with_drafts())
 
-    def _by_site_date(self, prefix: str, when: Callable[[date], Q]) -> Q:
+    def _by_site_date(self, at: Callable[[list[UUID]], Q], when: Callable[[date], Q]) -> Q:
         condition = Q(pk__in=[])
         for today, sites in self.sites_by_date.items():
-            condition |= Q(**{f"{prefix}site__in": sites}) & when(today)
+            condition |= when(today) & at(sites)
         return condition
+
+
+def _at_sites(sites: list[UUID]) -> Q:
+    """Not a join: SQLite would then read every visit at the site, rather than start from the dates."""
+    return Q(Exists(Participant.objects.filter(pk=OuterRef("participant_id"), site__in=sites)))
 
 
 def _visits_with_drafts() -> QuerySet:
