@@ -6,16 +6,15 @@ from collections.abc import Callable
 from types import FrameType
 
 from celery.beat import EmbeddedService
-from cheroot.wsgi import Server
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import connection, connections
 from django.db.migrations.executor import MigrationExecutor
 
+from operations.certificates import Certificate
 from trialsite.celery import app
-
-WEB_THREADS = 16
+from trialsite.web_server import WebServer
 
 
 def migrate() -> None:
@@ -24,11 +23,16 @@ def migrate() -> None:
         call_command("migrate", interactive=False, verbosity=0)
 
 
-def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
+def serve(host: str, port: int, announce: Callable[[str], None], certificate: Certificate | None = None) -> None:
     """Runs until interrupted. `announce` gets the address once requests are being accepted."""
     if not 0 <= port <= 65535:
         raise CommandError(f"The port must be from 0 to 65535, not {port}.")
-    server = Server((host, port), get_wsgi_application(), numthreads=WEB_THREADS, request_queue_size=256)
+    names = certificate.hosts if certificate else [f"[{host}]" if ":" in host else host]
+    if not settings.TRIALSITE_URL:
+        settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *(name.removeprefix("*") for name in names)]
+    if certificate:
+        settings.SESSION_COOKIE_SECURE = settings.CSRF_COOKIE_SECURE = True
+    server = WebServer(host, port, get_wsgi_application(), certificate)
     try:
         server.prepare()
     except OSError as problem:
@@ -38,7 +42,7 @@ def serve(host: str, port: int, announce: Callable[[str], None]) -> None:
     try:
         if settings.CELERY_BROKER_URL == "memory://":
             _start_worker()
-        announce(f"http://{host}:{server.bind_addr[1]}")
+        announce(settings.TRIALSITE_URL or f"{'https' if certificate else 'http'}://{names[0]}:{server.bind_addr[1]}")
         server.serve()
     except KeyboardInterrupt:
         pass

@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+from django.core import checks
+
+
+class OperationsConfig(AppConfig):
+    name = "operations"
+
+    def ready(self) -> None:
+        from operations.accounts import events
+        from operations.checks import instrument_definitions
+
+        events.listen()
+        checks.register(instrument_definitions)

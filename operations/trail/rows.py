@@ -1,0 +1,131 @@
+"""A page of entries in words, in a fixed number of queries."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from django.apps import apps
+from django.db.models import Model
+from django.utils.text import capfirst
+
+from audit.models import Entry
+from audit.templatetags.trail import in_words, recorded_value
+from questionnaires.instruments import get_instrument, instrument_ids
+from questionnaires.instruments.definition import Item
+from questionnaires.models import Response
+from studies.models import FormSlot, Grant, Participant, ScheduledVisit, Site, User, Visit
+
+# The records that are shown by name, and what to load with each. Any other is shown by its kind.
+_NAMED: dict[type[Model], tuple[str, ...]] = {
+    Response: ("slot__visit",),
+    FormSlot: ("visit",),
+    Grant: ("user",),
+    Visit: (),
+    ScheduledVisit: (),
+    Site: (),
+    User: (),
+}
+_KINDS: dict[type[Model], str] = {Grant: "Role", User: "Account"}
+_ONE_EVENT = attrgetter("record_type", "record_id", "at", "actor", "action", "reason")
+
+
+class Change(NamedTuple):
+    name: str
+    old: str  # empty where there was no value
+    new: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """The entries that one action wrote about one record."""
+
+    entry: Entry
+    at: datetime
+    participant: Participant | None
+    record: str
+    changes: list[Change]
+
+
+def rows_of(entries: list[Entry], zones: dict[Any, tzinfo], default_zone: tzinfo) -> list[Row]:
+    participants = Participant.objects.in_bulk({entry.participant_id for entry in entries} - {None})
+    records = _named_records(entries)
+    rows = []
+    for _, group in groupby(entries, _ONE_EVENT):
+        event = list(group)[::-1]
+        entry = event[0]
+        record = records.get((entry.record_type, entry.record_id))
+        items = _items_of(record)
+        rows.append(
+            Row(
+                entry=entry,
+                at=entry.at.astimezone(zones.get(entry.site_id, default_zone)),
+                participant=participants.get(entry.participant_id),
+                record=_name(record) if record else _kind(entry.record_type),
+                changes=[_change(each, items) for each in event if each.field],
+            )
+        )
+    return rows
+
+
+def _named_records(entries: Iterable[Entry]) -> dict[tuple[str, str], Model]:
+    records = {}
+    for model, related in _NAMED.items():
+        label = model._meta.label_lower
+        found = model._default_manager.filter(pk__in={e.record_id for e in entries if e.record_type == label})
+        records |= {(label, str(r.pk)): r for r in (found.select_related(*related) if related else found)}
+    return records
+
+
+def _items_of(record: Model | None) -> dict[str, Item]:
+    known = isinstance(record, Response) and record.instrument in instrument_ids()
+    return get_instrument(record.instrument).items if known else {}  # type: ignore[union-attr]
+
+
+def _name(record: Model) -> str:
+    slot = record.slot if isinstance(record, Response) else record
+    if not isinstance(slot, FormSlot):
+        return f"{_KINDS.get(type(record)) or _kind(record._meta.label_lower)}: {record}"
+    title = get_instrument(slot.instrument).short_title if slot.instrument in instrument_ids() else slot.instrument
+    return f"{title}, {slot.visit.name}"
+
+
+def _kind(record_type: str) -> str:
+    try:
+        return str(capfirst(apps.get_model(record_type)._meta.verbose_name))
+    except (LookupError, ValueError):
+        return str(capfirst(in_words(record_type)))
+
+
+def _change(entry: Entry, items: dict[str, Item]) -> Change:
+    if item := items.get(entry.field.removeprefix("answers.")) if entry.field.startswith("answers.") else None:
+        return Change(f"{item.label} ({item.code})", _answer(item, entry.old), _answer(item, entry.new))
+    return Change(str(capfirst(in_words(entry.field))), _value(entry.old), _value(entry.new))
+
+
+def _answer(item: Item, encoded: str) -> str:
+    if not encoded:
+        return ""
+    value = json.loads(encoded)
+    if value is None:
+        return "skipped"
+    option = item.option(value)
+    if option and option.label != str(value):
+        return f"{option.label} ({value})"
+    return f"{value} {item.unit}".strip()
+
+
+def _value(encoded: str) -> str:
+    if not encoded:
+        return ""
+    value = json.loads(encoded)
+    if isinstance(value, float):
+        return f"{value:g}"
+    if isinstance(value, list):
+        return ", ".join(_value(json.dumps(part)) for part in value) or "none"
+    if isinstance(value, dict) and value.keys() != {"id", "name"}:
+        return ", ".join(f"{key}: {_value(json.dumps(part))}" for key, part in value.items()) or "none"
+    return recorded_value(encoded)

@@ -1,0 +1,90 @@
+"""The production stack: its compose file, and that file's commands running together."""
+
+import re
+import secrets
+import subprocess
+import sys
+
+import pytest
+
+from tests.stack.harness import COMPOSE, ROOT, Stack, program, wait_until
+
+pytestmark = pytest.mark.stack
+SERVICES = COMPOSE["services"]
+
+
+@pytest.fixture(scope="module")
+def stack():
+    with Stack(TRIALSITE_REPORT_LEASE_SECONDS="8", WEB_CONCURRENCY="1") as stack:
+        stack.trialsite("demo", "--no-serve", "--participants", "1")
+        stack.start("web", "web2", "worker", "beat")
+        yield stack
+
+
+def test_the_compose_file_follows_the_compose_specification():
+    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
+    checked = subprocess.run([*command, ROOT / "docker-compose.yml"], capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stdout + checked.stderr
+
+
+def test_no_secret_has_a_default_and_the_example_lists_every_variable():
+    used = set(re.findall(r"(?<!\$)\$\{(\w+):([-?])", (ROOT / "docker-compose.yml").read_text()))
+    example = dict(re.findall(r"^#?(\w+)=(.*)$", (ROOT / ".env.example").read_text(), re.MULTILINE))
+    assert {name for name, _ in used} == example.keys()
+    secret = {(name, kind, example[name]) for name, kind in used if re.search("KEY|PASSWORD", name)}
+    assert secret == {(name, "?", "") for name in ("TRIALSITE_SECRET_KEY", "TRIALSITE_AUDIT_KEY", "POSTGRES_PASSWORD")}
+
+
+def test_only_the_proxy_is_published_and_the_rest_wait_for_one_migration():
+    assert [name for name, service in SERVICES.items() if "ports" in service] == ["proxy"]
+    assert [name for name, service in SERVICES.items() if "healthcheck" not in service] == ["migrate"]
+    for name in ("web", "worker", "beat"):
+        assert SERVICES[name]["depends_on"]["migrate"] == {"condition": "service_completed_successfully"}
+    assert re.findall(r"^USER (.*)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["trialsite"]
+
+
+def test_an_empty_installation_prints_the_link_for_its_first_administrator(stack):
+    assert f"Create the first administrator: {stack.url}/" in stack.prepared
+
+
+@pytest.mark.parametrize("name", ["db", "redis", "web", "worker", "beat"])
+def test_each_health_check_passes(stack, name):
+    wait_until(lambda: stack.is_healthy(name), f"{name} is healthy")
+
+
+def test_replicas_share_sign_ins_and_rate_limits(stack):
+    nurse = stack.visitor("web").sign_in("nurse")
+    nurse.port = stack.ports["web2"]
+    assert "Sign out" in nurse.get("/account/").text
+
+    guesser = stack.visitor()
+    guesser.get("/account/login/")
+    replies = []
+    for attempt in range(6):
+        guesser.port = stack.ports["web2" if attempt % 2 else "web"]
+        replies.append(guesser.post("/account/login/", {"login": "nurse2", "password": "a guess"}).text)
+    assert ["too many failed attempts" in reply for reply in replies] == [False] * 5 + [True]
+
+
+def test_the_proxy_serves_tls_passes_on_the_true_address_and_logs_no_path(stack):
+    program("caddy")
+    stack.start("proxy")
+    monitor = stack.visitor("proxy")
+    monitor.headers["X-Forwarded-For"] = "203.0.113.9"
+    page = monitor.sign_in("monitor").get("/account/")
+    assert "From 127.0.0.1" in page.text
+    assert "203.0.113.9" not in page.text
+    assert page.headers["Strict-Transport-Security"].startswith("max-age=31536000")
+
+    token = secrets.token_hex()
+    assert monitor.get(f"/account/password/reset/key/1-{token}/").status == 200
+    assert monitor.get(f"/no-such-page/{token}/").status == 404
+    assert token not in stack.log("proxy") + stack.log("web")
+
+
+def test_signing_in_needs_no_redis(stack):
+    stack.kill("redis")
+    try:
+        assert "Sign out" in stack.visitor().sign_in("investigator").get("/account/").text
+    finally:
+        stack.start("redis")
