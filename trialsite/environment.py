@@ -141,7 +141,7 @@ def mail_server() -> dict[str, Any]:
     """Django's EMAIL_ settings. With no server, mail is dropped: printing it would put reset links in the log."""
     url = _url("TRIALSITE_EMAIL_URL", set(_SMTP_PORTS), "smtp+tls://USER:PASSWORD@HOST:587")
     if url is None:
-        return {"EMAIL_BACKEND": "django.core.mail.backends.dummy.EmailBackend"}
+        return {"EMAIL_BACKEND": "django.core.mail.backends.dummy.EmailBackend", "EMAIL_HOST": ""}
     if url.password and url.scheme == "smtp":
         raise ImproperlyConfigured("TRIALSITE_EMAIL_URL would send its password unencrypted. Use smtp+tls://.")
     if "@" not in os.environ.get("TRIALSITE_EMAIL_FROM", ""):

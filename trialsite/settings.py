@@ -63,6 +63,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "questionnaires.entry.kept.keep_refused_posts",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "operations.accounts.sessions.TimedAuthentication",
@@ -116,6 +117,7 @@ CELERY_BEAT_SCHEDULE = {
         "reports.tasks.sweep": TRIALSITE_REPORT_LEASE_SECONDS / 4,
         "reports.imports.tasks.sweep": 30,
         "clinic.tasks.send_alert_emails": 60,
+        "coordination.tasks.refresh_dashboards": 300,
         "operations.tasks.delete_expired": 600,
     }.items()
 }

@@ -10,7 +10,7 @@ register = template.Library()
 
 @register.simple_tag
 def sends_email() -> bool:
-    return "dummy" not in settings.EMAIL_BACKEND
+    return bool(settings.EMAIL_HOST)
 
 
 @register.simple_tag
