@@ -35,7 +35,7 @@ def _write_table(table: Table, path: Path) -> None:
         file_label=clipped(table.title, _LONGEST_LABEL),
         column_labels={column.name: clipped(column.label, _LONGEST_LABEL) for column in table.columns},
         variable_value_labels=labels,
-        missing_user_values=dict.fromkeys(items, list(map(str, MISSING_CODES.values()))),
+        missing_user_values={name: list(map(str, MISSING_CODES.values())) for name in items},
         version=14,
     )
 
