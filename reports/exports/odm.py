@@ -94,6 +94,8 @@ def _admin_data(snapshot: Snapshot, actors: set[str]) -> str:
 
 
 def _history(snapshot: Snapshot, people: range) -> History:
+    if snapshot.people.is_empty():
+        return {}
     entries = exportable_entries(with_arm=snapshot.selection.with_arm).filter(
         ~Q(field=""),
         participant_id__in=snapshot.people[rows_of(snapshot.people, people)]["participant_id"].to_list(),

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from clinic.review.presenting import with_notes
 from django.db.models import Q
 from django.utils import timezone
 
@@ -11,6 +10,7 @@ from clinic.otu import wording
 from clinic.otu.models import AdverseEvent
 from clinic.otu.outcome import outcome_of
 from clinic.review import signatures
+from clinic.review.presenting import with_notes
 from questionnaires.models import Response
 from reports.exports.entries import exportable_entries
 from reports.exports.record_blocks import Block, day, facts, heading, moment, notice, paragraph, table

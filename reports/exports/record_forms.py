@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from clinic.review.presenting import AnswerLine, Earlier, Reading, readings
-
 from clinic.review import signatures
 from clinic.review.models import Query
+from clinic.review.presenting import AnswerLine, Earlier, Reading, readings
 from questionnaires.instruments import get_instrument
 from questionnaires.models import Response
 from reports.exports.record_blocks import Block, Row, day, heading, moment, notice, paragraph, table

@@ -46,7 +46,7 @@ def qs_tests(instrument_id: str) -> list[QsTest]:
         if composite := re.fullmatch(r"PROCTCAE_(\d+)_COMP", score.code):
             testcd, name = f"{prefix}{int(composite[1]):03}", f"{score.label} (composite)"
         else:
-            testcd, name = f"{prefix}S{n:02}", score.label
+            testcd, name = f"{prefix}S{n:02}", f"{score.label.replace(' (', ', ').rstrip(')')} (score)"
         tests.append(QsTest(score.code, testcd, _short(name), recall, True))
     return tests
 

@@ -111,7 +111,7 @@ def test_sdtm_has_results_rows_not_done_and_derived_scores(study, tmp_path):
     assert (set(qs["USUBJID"]), qs["QSSEQ"].tolist()) == ({"OVARIAN-001017"}, list(range(1, len(qs) + 1)))
 
     def finding(code, *names, visit=1):
-        (row,) = qs[(qs["QSTESTCD"] == code) & (qs["VISITNUM"] == visit)].fillna("").to_dict("records")
+        (row,) = qs[(qs["QSTESTCD"] == code) & (qs["VISITNUM"] == visit)].astype(object).fillna("").to_dict("records")
         return tuple(row[name] for name in names)
 
     result = ("QSORRES", "QSSTRESN", "QSSTAT", "QSREASND", "QSDRVFL", "QSEVLINT")
