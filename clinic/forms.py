@@ -13,7 +13,8 @@ from studies.pages import DateField
 
 
 def reason_field(label: str = "Reason for the change", *, required: bool = True) -> forms.CharField:
-    return forms.CharField(label=label, max_length=500, required=required, help_text="Kept in the audit trail.")
+    help_text = "Kept in the audit trail, which blinded staff may read."
+    return forms.CharField(label=label, max_length=500, required=required, help_text=help_text)
 
 
 def _number_field(label: str) -> forms.CharField:
