@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reports.analysis.cohort import Cohort, Groups, known
+from reports.analysis.cohort import RATED_CHANGE, Cohort, Groups, known
 from reports.analysis.most_items import FORMS
 from reports.analysis.scores import PAIRED
 from reports.analysis.table import Row, Table, frame
@@ -20,7 +20,7 @@ YES_NO_ANCHORS = {
 CTCAE_SUM_OF_SCALE = {"most_dort": "ctcae_dort", "most_dort9": "ctcae_dort", "most_chemo": "ctcae_chemo"}
 PHYSICAL, EMOTIONAL, OVERALL = "change_16", "change_17", "change_18"
 CHANGE_ANCHOR_OF_SCALE = dict(
-    zip(SCALES, ("most_change_abdo", PHYSICAL, PHYSICAL, PHYSICAL, EMOTIONAL, OVERALL), strict=True)
+    zip(SCALES, (RATED_CHANGE, PHYSICAL, PHYSICAL, PHYSICAL, EMOTIONAL, OVERALL), strict=True)
 )
 CATEGORIES = ("Much better", "A little better", "The same", "A little worse", "Much worse")
 MUCH_BETTER, THE_SAME = 1, 3
@@ -120,7 +120,7 @@ def _responsiveness(cohort: Cohort) -> Iterator[Row]:
     by_clinician = cohort.values("abdominal_symptoms")[cohort.baseline] == 1
     for visit, changes in _rated_changes(cohort, "most_abdo").items():
         definitions = {
-            "1": by_patient & (_categories(cohort.values("most_change_abdo")[visit]) == MUCH_BETTER),
+            "1": by_patient & (_categories(cohort.values(RATED_CHANGE)[visit]) == MUCH_BETTER),
             "2": by_clinician & (cohort.values(OVERALL)[visit] == MUCH_BETTER),
         }
         for definition, members in definitions.items():

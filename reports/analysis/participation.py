@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from questionnaires.instruments.definition import OPT_OUTS, PRESENT, Missing
+from questionnaires.instruments.definition import OPT_OUTS, Missing
 from reports.analysis import profile
 from reports.analysis.cohort import Cohort, Form, count
 from reports.analysis.table import NOBODY, Row, Table, frame
@@ -116,7 +116,7 @@ def _reasons(cohort: Cohort) -> Iterator[Row]:
 def _has_answer(form: Form, code: str) -> Flags:
     if code not in form.data.table.columns:
         return np.zeros(len(form.visit), dtype=bool)
-    return form.data.table[code].is_not_null().to_numpy() | form.gap_is(code, PRESENT)
+    return np.asarray(form.data.table[code].is_not_null().to_numpy() | form.unrated(code))
 
 
 def _is_hidden(form: Form, code: str) -> Flags:

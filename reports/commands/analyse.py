@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import textwrap
 from pathlib import Path
 
 import polars as pl
@@ -15,6 +16,7 @@ from reports.pdf import study_report
 from reports.reading import ReadOptions, add_reader_arguments, find_instrument, read_file, read_responses
 
 PDF_NAME = "report.pdf"
+NOTE_LENGTH = 400
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
     for note in notes:
         print(note, file=sys.stderr)
     analysis = analyse(data)
-    analysis.about.extend(("Reading the file", note) for note in notes)
+    analysis.about.extend(("Reading the file", textwrap.shorten(note, NOTE_LENGTH, placeholder=" …")) for note in notes)
     tables = {f"{name}.csv": table.frame for name, table in analysis.tables.items()} | {"about.csv": _about(analysis)}
     for name in (*tables, PDF_NAME):
         if (args.output / name).is_file() and (args.output / name).samefile(args.file):

@@ -47,7 +47,9 @@ class Document:
         self.files.update(zip(names, images, strict=True))
         self._exhibit("figure", title, note, images=names, legend=legend, long=len(names) > IMAGES_KEPT_TOGETHER)
 
-    def not_computed(self, title: str, reason: str = "no patients have the data that it needs") -> None:
+    def not_computed(
+        self, title: str, reason: str = "there are no data for it, too few, or no variation in them"
+    ) -> None:
         self.add("notice", f"{title}: could not be computed, as {reason}.")
 
     def _exhibit(self, kind: str, title: str, note: str, **fields: Any) -> None:

@@ -72,4 +72,4 @@ def test_bad_input_is_refused_with_its_cause_and_nothing_is_written(tmp_path, ro
     [["Cycle 9", "cycle 10", "End"], ["-7", "0", "1.25", "1.5", "10"], ["C-2", "C-10"], ["C2D8", "C2D15", "C10D1"]],
 )
 def test_natural_order(names):
-    assert sorted(names[::-1], key=natural_order) == names
+    assert sorted([*names[1:], names[0]], key=natural_order) == names

@@ -64,7 +64,7 @@ def test_a_focus2_study_leads_with_otu_and_the_first_lha():
         (lambda: synthetic(0), "No forms have been submitted"),
         (lambda: synthetic(1, terms=(9,)), "one patient or no variation"),
         (lambda: synthetic(6, ("clinician",), arms=("Only",)), "there is only one arm"),
-        (lambda: synthetic(12, ("pro-ctcae", "clinician"), arms=tuple("WXYZ"), terms=(15,)), "W minus Z"),
+        (lambda: synthetic(12, ("pro-ctcae", "clinician"), arms=tuple("WXYZ"), terms=(15,)), "Difference from Z"),
         (lambda: synthetic(6, MOST, spread=0), "could not be computed: no patients, too few, or no variation"),
         (lambda: without_visit(synthetic(6, ("clinician",)), "Cycle 2"), "No mean could be computed at Cycle 2"),
         (

@@ -41,9 +41,13 @@ def legend(arms: Sequence[str]) -> list[tuple[str, str, str]]:
     return [(mark, colour, arm) for arm, (mark, _, colour, _) in zip(arms, cycle(ARM_STYLES))]
 
 
+def panels_across(visits: int) -> int:
+    return 3 if visits <= 8 else 2 if visits <= 14 else 1
+
+
 def trends(panels: Sequence[Trend], visits: Sequence[str]) -> tuple[list[bytes], str]:
     """The images, and a key to any shortened visit names."""
-    across = 4 if len(visits) <= 3 and len(panels) > 6 else 3 if len(visits) <= 8 else 2 if len(visits) <= 14 else 1
+    across = 4 if len(visits) <= 3 and len(panels) > 6 else panels_across(len(visits))
     labels, key = visit_labels(visits, WIDTH / across - LEFT - RIGHT)
     height = TOP + PLOT + LINE * (len(panels[0].means) + 1) + 3
     return in_rows(panels, across, height, partial(_trend, labels)), key

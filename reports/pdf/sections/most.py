@@ -23,8 +23,8 @@ def write(document: Document, results: Results) -> None:
     later = results.follow_up(codes)
     document.add("section", "MOST: symptoms and treatment concerns")
     for form in forms:
-        _prevalence(document, results, form)
         _burden(document, results, form, results.baseline_and_follow_up(codes))
+        _prevalence(document, results, form)
         _item_change(document, results, form, later)
     document.add("heading", "Reliability and validity")
     scores.reliability(document, results, "Internal consistency of the MOST scales", codes)

@@ -1,5 +1,7 @@
 """MOST against its anchors: known groups, subgroups, rated change and CTCAE grades."""
 
+from reports.analysis.cohort import RATED_CHANGE
+from reports.analysis.most_validity import EMOTIONAL, OVERALL, PHYSICAL
 from reports.pdf import formats as f
 from reports.pdf.charts import spread
 from reports.pdf.document import Document
@@ -7,6 +9,7 @@ from reports.pdf.results import Results
 from reports.pdf.table_layout import Heading, Line
 
 BOXES = "Boxes show the median and quartiles, and whiskers the range."
+ANCHORS = {RATED_CHANGE: "abdominal", PHYSICAL: "physical", EMOTIONAL: "emotional", OVERALL: "overall"}
 NEEDS = {
     "most_known_groups": "known groups (the clinician's ratings)",
     "most_change_by_subgroup": "change by subgroup (subgroups, and a later visit)",
@@ -88,7 +91,7 @@ def _by_category(document: Document, results: Results, visit: str | None) -> Non
     for score in results.distinct(table, "score", visit=visit):
         found = results.rows(table, visit=visit, score=score)
         if any(row["n"] for row in found):
-            anchor = results.labels.get(found[0]["anchor"], "").split()[-2].lower()
+            anchor = ANCHORS[found[0]["anchor"]]
             detail = f"By {anchor} change: ρ = {f.number(found[0]['rho'], 2)}, {f.p_phrase(found[0]['p'])}"
             panels.append(spread.Boxes(results.labels[score], detail, list("12345"), found))
     note = (

@@ -20,9 +20,9 @@ def write(document: Document, results: Results) -> None:
         return
     codes = [code for code in results.cohort.scores if code.startswith("msas_")]
     document.add("section", "MSAS: symptom prevalence and distress")
+    scores.reliability(document, results, "Internal consistency of the MSAS subscales", codes)
     for form in forms:
         _symptoms(document, results, form, results.baseline_and_follow_up(codes))
-    scores.reliability(document, results, "Internal consistency of the MSAS subscales", codes)
 
 
 def _symptoms(document: Document, results: Results, form: Form, visits: list[str]) -> None:

@@ -46,7 +46,7 @@ def missing_rate(items: Sequence[Record]) -> float | None:
 
 def profile(document: Document, results: Results, table: str) -> None:
     cohort = results.cohort
-    header = ["", *(f"{arm_name(a)} (N = {count(cohort.groups[a] & cohort.started):,})" for a in results.arms_and_all)]
+    header = ["", *(_with_size(arm, count(cohort.groups[arm] & cohort.started)) for arm in results.arms_and_all)]
     decimals = {score.label: results.decimals(code) for code, score in cohort.scores.items()}
     rows: list[Line] = []
     for name in results.distinct(table, "characteristic"):
@@ -62,6 +62,10 @@ def profile(document: Document, results: Results, table: str) -> None:
                 rows.append([level, *(f.count_of(row["count"], row["n"]) for row in found)])
     note = "Patients randomised or registered. Percentages are of those in whom the characteristic is known."
     document.table(results.tables[table].title, header, rows, note)
+
+
+def _with_size(arm: str, patients: int) -> str:
+    return f"{arm_name(arm)} " + f"(N = {patients:,})".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _available(document: Document, results: Results, form: str) -> None:
@@ -80,7 +84,7 @@ def _completion(document: Document, results: Results, form: str) -> None:
     rows: list[Line] = []
     for arm in results.arms:
         visits = results.rows("completion", instrument=form, arm=arm)
-        rows.append(f"{arm_name(arm)} (N = {visits[0]['randomised']:,})")
+        rows.append(_with_size(arm, visits[0]["randomised"]))
         for row in visits:
             counts = (f.whole(row[state]) for state in ("expected", *EXPECTED, *NOT_EXPECTED))
             rows.append(

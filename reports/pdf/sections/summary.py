@@ -6,6 +6,7 @@ from reports.analysis.cohort import POOLED, count
 from reports.analysis.most_items import BURDENS
 from reports.analysis.scores import scales
 from reports.pdf import formats as f
+from reports.pdf.charts import lines
 from reports.pdf.document import Document
 from reports.pdf.results import Results, arm_name
 from reports.pdf.sections import participation, scores, toxicity
@@ -38,11 +39,15 @@ def write(document: Document, results: Results) -> None:
         document.add("findings", pairs=findings)
     available = scales(results.cohort)
     headline = [code for code in HEADLINE_SCORES if code in available] or available
-    _changes(document, results, headline)
+    if headline:
+        _changes(document, results, headline)
+    else:
+        toxicity.headline(document, results)
     if len(results.cohort.arms) == 1:
         document.not_computed("Differences between arms", "there is only one arm")
-    if charted := [code for code in CHARTED_SCORES if code in available][:LISTED]:
-        scores.trends(document, results, "Key scores at each visit", charted)
+    if charted := [code for code in CHARTED_SCORES if code in available]:
+        one_row = lines.panels_across(len(results.cohort.visits_of(charted[0])))
+        scores.trends(document, results, "Key scores at each visit", charted[:one_row])
     document.add("contents")
 
 
@@ -116,8 +121,7 @@ def _missing(results: Results) -> Iterator[Finding]:
 
 def _changes(document: Document, results: Results, codes: list[str]) -> None:
     if (visit := results.follow_up(codes)) is None:
-        if codes:
-            document.not_computed("Change from baseline", "no score has both a baseline and a later visit")
+        document.not_computed("Change from baseline", "no score has both a baseline and a later visit")
         return
     arms = results.arms if len(results.arms) <= 2 else [POOLED]
     comparisons = results.comparisons if len(arms) == 2 else []

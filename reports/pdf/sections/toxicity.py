@@ -19,6 +19,7 @@ THRESHOLDS = {"any": "Score above 0", "high": "Score of 3 or more"}
 COLOURS = SHADES[::-1]
 SCORES = LEVELS[::-1]
 MAX_PANELS = 24
+HEADLINE_TERMS = 8
 # The most terms for which a measure's table lists items as well as composites. Past that, it would go unread.
 TERMS_WITH_ITEMS = {ADJUSTED: 20, "max_post_baseline": 4, "max": 4}
 
@@ -43,8 +44,22 @@ def terms_by_burden(results: Results) -> list[Record]:
     return sorted(rows, key=lambda row: (-row["n_high"] / (row["n"] or 1), -row["n_any"] / (row["n"] or 1)))
 
 
+def headline(document: Document, results: Results) -> None:
+    """For the first page of a study that has no other scores."""
+    terms = {term.composite: term for term in TERMS.values()}
+    shown = [terms[row["variable"]] for row in terms_by_burden(results)[:HEADLINE_TERMS] if row["n"]]
+    if rows := [row for term in shown for row in _term(results, ADJUSTED, term, with_items=False)]:
+        title = "Patients whose composite grade rose after baseline, with the most often severe symptoms first"
+        document.table(title, _header(results), rows, _note(results, with_items=True))
+
+
+def _has_n_columns(results: Results) -> bool:
+    """With more than two arms the table is set in pieces, so each count carries its own denominator."""
+    return len(results.arms) <= 2
+
+
 def _header(results: Results) -> list[Heading]:
-    header: list[Heading] = ["", *(("n", arm_name(arm)) for arm in results.arms)]
+    header: list[Heading] = ["", *(("n", arm_name(arm)) for arm in results.arms if _has_n_columns(results))]
     for name in THRESHOLDS.values():
         header += [(name, arm_name(arm)) for arm in results.arms]
         for _, other in results.comparisons:
@@ -63,19 +78,24 @@ def _note(results: Results, with_items: bool) -> str:
 
 
 def _term(results: Results, measure: str, term: Term, with_items: bool) -> list[Line]:
-    codes = [code for code in (*term.item_codes, term.composite) if results.rows("toxicity", variable=code)]
+    codes = [code for code in (*term.item_codes, term.composite) if code and results.rows("toxicity", variable=code)]
     if not with_items:
         return [[term.name, *_cells(results, measure, codes[-1])]]
-    names = [results.labels[code].rpartition("(")[2].rstrip(")").capitalize() for code in codes]
-    names[-1] = {term.composite: "Composite"}.get(codes[-1], names[-1] if term.composite else "Present")
-    return [term.name, *([name, *_cells(results, measure, code)] for name, code in zip(names, codes, strict=True))]
+    return [term.name, *([_attribute(results, term, code), *_cells(results, measure, code)] for code in codes)]
+
+
+def _attribute(results: Results, term: Term, code: str) -> str:
+    if term.composite is None:
+        return "Present"
+    return "Composite" if code == term.composite else results.labels[code].rpartition("(")[2].rstrip(")").capitalize()
 
 
 def _cells(results: Results, measure: str, code: str) -> list[str]:
     arms = [results.row("toxicity", measure=measure, variable=code, arm=arm) for arm in results.arms]
-    cells = [f.whole(row["n"]) for row in arms]
+    cells = [f.whole(row["n"]) for row in arms if _has_n_columns(results)]
+    share = f.count_of if cells else f.fraction
     for threshold in THRESHOLDS:
-        found = [f.count_of(row[f"n_{threshold}"], row["n"]) for row in arms]
+        found = [share(row[f"n_{threshold}"], row["n"]) for row in arms]
         for arm, versus in results.comparisons:
             where = {"measure": measure, "variable": code, "threshold": threshold, "arm": arm, "versus": versus}
             row = results.row("toxicity_between_arms", **where)
