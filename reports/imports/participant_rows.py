@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 from reports.errors import BadInput
+from reports.exports.columns import subgroup_columns
 from reports.read_options import ReadOptions
 from reports.reading.cells import Blanks, number_in
 from reports.reading.columns import PARTICIPANT_HEADERS, mapped_headers
@@ -89,13 +90,9 @@ def _field(subgroup: str) -> str:
 
 
 def _headers(table: Table, study: Study, options: ReadOptions) -> dict[str, str]:
-    names = {
-        **HEADERS,
-        **{
-            _field(subgroup): () if key_of(subgroup) in map(key_of, HEADERS) else (subgroup,)
-            for subgroup in study.subgroups
-        },
-    }
+    names: dict[str, tuple[str, ...]] = dict(HEADERS)
+    for exported, subgroup in subgroup_columns(study.subgroups).items():
+        names[_field(subgroup)] = (exported,) if key_of(subgroup) in map(key_of, HEADERS) else (exported, subgroup)
     mapped = mapped_headers(table, options, names)
     found = {field: mapped.get(field) or table.find(field, *others) for field, others in names.items()}
     if found["screening_number"] is None:

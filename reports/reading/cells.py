@@ -24,6 +24,7 @@ _UNANSWERED = {key_of(reason): reason for reason in Missing if reason not in OPT
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 _CODE_THEN_LABEL = re.compile(r"(?P<code>[0-9]+)\s*[-–=:.,)]?\s*\(?(?P<label>[^\W\d].*)")
 _LABEL_THEN_CODE = re.compile(r"(?P<label>.+?)\s*\((?P<code>[0-9]+)\)")
+_AS_ASCII = str.maketrans("０１２３４５６７８９．，－−", "0123456789.,--")
 _YES_NO = {"yes": 1, "y": 1, "true": 1, "checked": 1, "no": 0, "n": 0, "false": 0, "unchecked": 0}
 # Stata keeps single-precision numbers, in which 0.8 is 0.800000012.
 _SIGNIFICANT_DECIMALS = 6
@@ -31,7 +32,7 @@ _SIGNIFICANT_DECIMALS = 6
 
 def number_in(cell: str) -> float | None:
     """With a decimal point or comma. No answer is large enough to have a thousands separator."""
-    cell = cell.replace("−", "-")
+    cell = cell.translate(_AS_ASCII)
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
 
 
@@ -60,7 +61,8 @@ class Recoding:
         words = [option.value for option in item.options if isinstance(option.value, str)]
         span = [f"a whole number from {min(numbers)} to {max(numbers)}"] if numbers else []
         labels = [option.label for option in item.options if option.value in numbers and not option.label[0].isdigit()]
-        return ", or ".join(span + words + [f'a label such as "{label}"' for label in labels[-1:]])
+        *others, last = span + words + [f'a label such as "{label}"' for label in labels[-1:]]
+        return f"{', '.join(others)} or {last}" if others else last
 
 
 def read_cell(item: Item, cell: str, label: ValueLabel | None, blanks: Blanks, recoding: Recoding) -> Value | None:

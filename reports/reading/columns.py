@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Set
 from dataclasses import dataclass
 
 import polars as pl
@@ -83,9 +83,23 @@ def find_items(table: Table, instrument: Instrument, mapped: dict[str, str], res
     notes = []
     if renamed := [f'"{guessed[code][0]}" as {code}' for code in candidates if guessed[code]]:
         notes.append(f"Read {listed(renamed, 4)}.")
-    if absent := [code for code, item in instrument.items.items() if code not in candidates and not item.optional]:
-        notes.append(f"Not found in the file, so taken as missing: {listed(absent, 130)}.")
+    notes += _absence_notes(instrument, candidates.keys())
     return ItemColumns({code: _with_opt_outs(table, headers[0]) for code, headers in candidates.items()}, notes)
+
+
+def _absence_notes(instrument: Instrument, found: Set[str]) -> list[str]:
+    absent = [code for code, item in instrument.items.items() if code not in found and not item.optional]
+    notes = []
+    if instrument.id == "pro-ctcae" and absent:
+        from questionnaires.instruments.proctcae import TERMS
+
+        # A study picks its terms, so only a term that is there in part has items missing.
+        terms = [term for term in TERMS.values() if not found.isdisjoint(term.item_codes)]
+        absent = [code for term in terms for code in term.item_codes if code not in found]
+        if len(terms) < len(TERMS):
+            names = listed([f"{term.number} {term.name}" for term in terms]) or "none"
+            notes.append(f"Found {len(terms)} of the {len(TERMS)} terms: {names}. The others were not found.")
+    return [*notes, *([f"Not found in the file, so taken as missing: {listed(absent, 100)}."] if absent else [])]
 
 
 def _with_opt_outs(table: Table, header: str) -> Column:

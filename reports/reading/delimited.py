@@ -15,7 +15,7 @@ import polars as pl
 
 from reports.errors import BadInput
 from reports.reading.grid import Grid
-from reports.reading.headers import SEARCH_ROWS, count_expected, find_header
+from reports.reading.headers import SEARCH_ROWS, count_expected, find_header, title_notes
 from reports.reading.limits import MAX_COLUMNS, check_shape
 
 DELIMITERS = ",;\t|"
@@ -52,6 +52,7 @@ def read_delimited(content: bytes, name: str, expected_keys: Collection[str]) ->
         list(_rows(text, delimiter, name, first_row=1))  # says why, if it is more than emptiness
         raise BadInput(f"{name} is empty.")
     header = preview[find_header([record.cells for record in preview], expected_keys)]
+    notes += title_notes(header.number, preview.index(header))
     body = text[header.end :]
     check_shape(name, body.count(b"\n"), len(header.cells))
     columns = _read_body(body, delimiter, header, name)
@@ -73,8 +74,12 @@ def _as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
         except UnicodeDecodeError:
             content = content.decode("cp1252", errors="replace").encode()
             notes.append("The file is not UTF-8, so it was read as Windows-1252. Check any accented letters.")
-    if b"\0" in content or content.startswith(b"%PDF"):
-        raise BadInput(f"{name} is not a CSV, TSV, Excel, SPSS or Stata file.")
+    unreadable = f"{name} is not a CSV, TSV, Excel, SPSS or Stata file"
+    if content.startswith(b"%PDF"):
+        raise BadInput(f"{unreadable}: it is a PDF.")
+    if (zero := content.find(b"\0")) >= 0:
+        line = content.count(b"\n", 0, zero) + 1
+        raise BadInput(f"{unreadable}, or it is damaged: line {line} holds a zero byte, which text never does.")
     return content, notes
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 # Rows searched for the header, not counting empty ones.
@@ -27,7 +28,13 @@ def find_header(rows: Sequence[Sequence[str]], expected_keys: Collection[str]) -
     if max(matches):
         return matches.index(max(matches))
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    return next(index for index, count in enumerate(filled) if count > max(filled) / 2)
+    full = [index for index, count in enumerate(filled) if count > max(filled) / 2]
+    usual_width = Counter(len(rows[index]) for index in full).most_common(1)[0][0]
+    return next(index for index in full if len(rows[index]) >= usual_width)
+
+
+def title_notes(header_row: int, rows_above: int) -> list[str]:
+    return [f"The header is in row {header_row}. What stands above it is left out."] if rows_above else []
 
 
 def column_letters(index: int) -> str:

@@ -12,16 +12,20 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from reports.errors import BadInput
 from reports.reading.grid import Grid, as_text, column_of
-from reports.reading.headers import SEARCH_ROWS, count_expected, find_header
+from reports.reading.headers import SEARCH_ROWS, count_expected, find_header, title_notes
 from reports.reading.limits import MAX_SHEET_CELLS, MEGABYTE, check_shape, check_unpacked_size
 
-_FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
+_FILLED_CELL = re.compile(rb"""r=["']([A-Z]{1,7})([0-9]{1,10})["'][^>/]*>""")
+# Calamine reads both as blank: an error value, and a formula whose result was never saved.
+_UNUSABLE_CELL = re.compile(rb"""t=["']e["'][^>/]*>|</f>(?:<v ?/>)?</c>""")
+_UNUSABLE = (
+    "Warning: the workbook has errors such as #DIV/0!, or formulas with no saved result. They are read as blank."
+)
 
 
 def read_workbook(content: bytes, name: str, expected_keys: Collection[str], sheet: str | None) -> Grid:
     try:
-        if content.startswith(b"PK"):
-            _check_archive(content, name)
+        warnings = _check_archive(content, name) if content.startswith(b"PK") else []
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
             chosen, notes = _choose_sheet(workbook, name, expected_keys, sheet)
             check_shape(name, chosen.total_height, chosen.total_width, MAX_SHEET_CELLS)
@@ -33,10 +37,11 @@ def read_workbook(content: bytes, name: str, expected_keys: Collection[str], she
     preview = _preview(chosen)
     index, headers = preview[find_header([cells for _, cells in preview], expected_keys)]
     columns = [column_of(row[column] for row in rows[index + 1 :]) for column in range(len(headers))]
-    return Grid(headers, columns, index + 2, notes)
+    return Grid(headers, columns, index + 2, notes + title_notes(index + 1, index - preview[0][0]) + warnings)
 
 
-def _check_archive(content: bytes, name: str) -> None:
+def _check_archive(content: bytes, name: str) -> list[str]:
+    unusable = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_unpacked_size(name, sum(member.file_size for member in archive.infolist()))
         if not {"xl/workbook.xml", "content.xml"}.intersection(archive.namelist()):
@@ -44,20 +49,28 @@ def _check_archive(content: bytes, name: str) -> None:
         for member in archive.namelist():
             if member.startswith("xl/") and member.endswith(".xml"):
                 with archive.open(member) as sheet:
-                    check_shape(name, *_extent(sheet), MAX_SHEET_CELLS)
+                    rows, columns, has_unusable = _survey(sheet)
+                check_shape(name, rows, columns, MAX_SHEET_CELLS)
+                unusable |= has_unusable
+    return [_UNUSABLE] if unusable else []
 
 
-def _extent(sheet: IO[bytes]) -> tuple[int, int]:
-    """Rows and columns. A tiny file with one far-off cell would otherwise be unpacked into billions of empty ones."""
+def _survey(sheet: IO[bytes]) -> tuple[int, int, bool]:
+    """Its rows, its columns, and whether any cell is unusable.
+
+    A tiny file with one far-off cell would otherwise be unpacked into billions of empty ones.
+    """
     rows = columns = 0
+    unusable = False
     overlap = b""
     while chunk := sheet.read(4 * MEGABYTE):
         if cells := _FILLED_CELL.findall(overlap + chunk):
             letters, numbers = (set(part) for part in zip(*cells, strict=True))
             rows = max(rows, *map(int, numbers))
             columns = max(columns, *map(_column_number, letters))
+        unusable = unusable or bool(_UNUSABLE_CELL.search(overlap + chunk))
         overlap = chunk[-200:]
-    return rows, columns
+    return rows, columns, unusable
 
 
 def _column_number(letters: bytes) -> int:
