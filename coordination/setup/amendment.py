@@ -1,7 +1,7 @@
 """Carrying an amended visit through to the participants.
 
 A form with any response, even a draft or a voided one, or recorded as missed, is left exactly as it is, and its visit
-keeps its name and dates. The rest follow the schedule, but nothing is newly expected in a window that has closed.
+keeps its dates. The rest follow the schedule, but nothing is newly expected in a window that has closed.
 """
 
 from collections import Counter, defaultdict
@@ -9,16 +9,20 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Model
+from django.db.models import Model, Q, QuerySet
 
 from audit import trail
 from audit.trail import Actor, Change
-from questionnaires.models import Response
 from studies.models import FormSlot, Participant, ScheduledVisit, Visit
 from studies.visits import DERIVED_STATES, expectation, visit_dates
 
 State = FormSlot.State
 _BATCH = 500
+
+
+def slots_with_data(scheduled: ScheduledVisit) -> QuerySet[FormSlot]:
+    acted_on = Q(responses__isnull=False) | ~Q(state__in=[*DERIVED_STATES, State.CANCELLED])
+    return FormSlot.objects.filter(acted_on, visit__scheduled=scheduled).order_by()
 
 
 def apply_to_participants(scheduled: ScheduledVisit, actor: Actor, reason: str) -> None:
@@ -42,7 +46,7 @@ class _Amendment:
         self.slots: dict[UUID, list[FormSlot]] = defaultdict(list)
         for slot in FormSlot.objects.filter(visit__scheduled=scheduled).order_by():
             self.slots[slot.visit_id].append(slot)
-        self.answered = set(Response.objects.filter(slot__visit__scheduled=scheduled).values_list("slot", flat=True))
+        self.with_data = set(slots_with_data(scheduled).values_list("pk", flat=True))
         self.new_visits: list[Visit] = []
         self.new_slots: list[FormSlot] = []
         # Rows that take the same values are updated together.
@@ -84,7 +88,7 @@ class _Amendment:
                 self.tally["forms_added"] += 1
 
     def _holds_data(self, slot: FormSlot) -> bool:
-        return slot.pk in self.answered or slot.state not in (*DERIVED_STATES, State.CANCELLED)
+        return slot.pk in self.with_data
 
     def _change(self, row: Visit | FormSlot, values: Mapping[str, Any]) -> bool:
         changed = tuple((name, value) for name, value in values.items() if getattr(row, name) != value)

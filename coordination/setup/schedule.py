@@ -9,7 +9,7 @@ from django.db import transaction
 from audit import trail
 from audit.trail import Actor
 from clinic.otu.models import Assessment
-from coordination.setup.amendment import apply_to_participants
+from coordination.setup.amendment import apply_to_participants, slots_with_data
 from coordination.setup.changes import begin_amendment, remove, require_new_name, scheduled_instruments
 from coordination.setup.design import store_rights
 from questionnaires.instruments import get_instrument
@@ -159,11 +159,12 @@ def _save(
 def _check_name(study: Study, visit: ScheduledVisit | None, name: str) -> None:
     if visit and name == visit.name:
         return
+    if visit and slots_with_data(visit).exists():
+        raise ValidationError({"name": f"Data are filed and exported under {visit}, so it cannot be renamed."})
     others = study.schedule.exclude(pk=visit.pk) if visit else study.schedule.all()
     require_new_name(name, others.filter(retired=False), "a visit")
     require_new_name(name, others.filter(retired=True), "a removed visit, which you can bring back,")
-    namesakes = Visit.objects.filter(participant__study=study, name=name)
-    if (namesakes.exclude(scheduled=visit) if visit else namesakes).exists():
+    if Visit.objects.filter(participant__study=study, name=name).exists():
         raise ValidationError({"name": f"A participant already has a different visit called {name}."})
 
 

@@ -12,6 +12,7 @@ from questionnaires.instruments import get_instrument
 from questionnaires.instruments.wording import reworded, texts_of
 from questionnaires.models import WordingPack
 from questionnaires.selection import asked_instrument
+from questionnaires.tablet.interface import TEXTS
 from reports.errors import BadInput
 from studies.access import Can
 from studies.models import Study, User
@@ -31,8 +32,6 @@ def needed_texts(study: Study, instrument_id: str) -> dict[str, str]:
 
 def known_texts(instrument_id: str) -> dict[str, str]:
     """The built-in text of all that a pack may hold."""
-    from questionnaires.tablet.interface import TEXTS
-
     instrument = get_instrument(instrument_id)
     interface = TEXTS if instrument.respondent == "patient" else {}
     return texts_of(instrument) | {INTERFACE + key: str(text) for key, text in interface.items()}

@@ -47,10 +47,10 @@ def test_what_holds_data_is_never_altered(ovarian, how):
         return Visit.objects.values().get(pk=slot.visit_id), FormSlot.objects.values().get(pk=slot.pk)
 
     before = rows()
-    visit = amend(ovarian, "Cycle 2", name="Second cycle", day=28, instruments=["clinician", "msas-sf"])
+    visit = amend(ovarian, "Cycle 2", day=28, instruments=["clinician", "msas-sf"])
     assert rows() == before
-    assert untouched.visits.get(name="Second cycle").due_on == ovarian.days_ago(-8)
-    assert states(untouched, "Second cycle") == {
+    assert untouched.visits.get(name="Cycle 2").due_on == ovarian.days_ago(-8)
+    assert states(untouched) == {
         "clinician": "expected",
         "msas-sf": "expected",
         "most-t24": "cancelled",
@@ -59,7 +59,7 @@ def test_what_holds_data_is_never_altered(ovarian, how):
     assert states(touched)["pro-ctcae"] == "cancelled"
     schedule.remove_visit(by=ovarian.coordinator, visit=visit, reason="Dropped")
     assert rows() == before
-    assert set(states(untouched, "Second cycle").values()) == {"cancelled"}
+    assert set(states(untouched).values()) == {"cancelled"}
 
 
 def test_nothing_new_is_made_overdue(ovarian):
@@ -99,11 +99,17 @@ def test_there_is_exactly_one_baseline(ovarian):
             amend(ovarian, name, **values)
 
 
-def test_a_name_that_a_participant_has_for_another_visit_is_refused(ovarian):
-    touch(ovarian, ovarian.randomised(20), "submitted")
-    amend(ovarian, "Cycle 2", name="Second cycle")
-    with pytest.raises(ValidationError, match="different visit called Cycle 2"):
-        amend(ovarian, None, name="Cycle 2", day=30, instruments=FORMS)
+def test_a_visit_is_renamed_only_while_it_holds_no_data_and_the_name_is_free(ovarian):
+    participant = ovarian.randomised(20)
+    touch(ovarian, participant, "missed")
+    amend(ovarian, "Cycle 3", name="Third cycle")
+    assert states(participant, "Third cycle")
+    with pytest.raises(ValidationError, match="cannot be renamed"):
+        amend(ovarian, "Cycle 2", name="Second cycle")
+    today = dict.fromkeys(["due_on", "opens_on", "closes_on"], ovarian.days_ago(0))
+    participant.visits.create(name="Extra", **today)
+    with pytest.raises(ValidationError, match="different visit called Extra"):
+        amend(ovarian, None, name="Extra", day=30, instruments=FORMS)
 
 
 def test_queries_do_not_grow_with_participants(ovarian):
