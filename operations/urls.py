@@ -13,7 +13,7 @@ own_account = [
     path("login/", account.login, name="account_login"),
     path("login/code/", two_factor.authenticate, name="mfa_authenticate"),
     path("logout/", account.logout, name="account_logout"),
-    path("closed/", account.account_inactive, name="account_inactive"),
+    path("deactivated/", account.account_inactive, name="account_inactive"),
     path("confirm/", account.reauthenticate, name="account_reauthenticate"),
     path("confirm/code/", two_factor.reauthenticate, name="mfa_reauthenticate"),
     path("password/change/", account.password_change, name="account_change_password"),
@@ -31,17 +31,9 @@ own_account = [
     path("recovery-codes/new/", recovery_codes.generate_recovery_codes, name="mfa_generate_recovery_codes"),
 ]
 
-administration = [
-    path("", accounts.accounts, name="accounts"),
-    path("trail/", trail.installation_trail, name="installation_trail"),
-    path("<int:user_id>/reset-two-factor/", accounts.reset_second_factor, name="reset_second_factor"),
-    path("<int:user_id>/password-link/", accounts.password_link, name="password_link"),
-    path("<int:user_id>/close/", accounts.set_open, {"is_open": False}, name="close_account"),
-    path("<int:user_id>/reopen/", accounts.set_open, {"is_open": True}, name="reopen_account"),
-]
-
 urlpatterns = [
     path("account/", include(own_account)),
-    path("administration/", include(administration)),
+    path("accounts/<int:user_id>/reset-two-factor/", accounts.reset_second_factor, name="reset_second_factor"),
+    path("trail/", trail.installation_trail, name="installation_trail"),
     path("studies/<uuid:study_id>/trail/", trail.study_trail, name="study_trail"),
 ]

@@ -24,17 +24,7 @@ def reset_second_factor(*, actor: Actor, user: User, reason: str) -> None:
 def password_link(*, actor: Actor, user: User, reason: str) -> str:
     """The path that a reset e-mail would carry. It works once, and does not get past a second factor."""
     if not user.is_active:
-        raise ValidationError(f"The account of {user} is closed.")
+        raise ValidationError(f"The account of {user} is deactivated.")
     trail.record(actor=actor, action="password link made", target=user, reason=reason)
     key = {"uidb36": user_pk_to_url_str(user), "key": default_token_generator.make_token(user)}
     return reverse("account_reset_password_from_key", kwargs=key)
-
-
-@transaction.atomic
-def set_open(*, actor: Actor, user: User, is_open: bool, reason: str) -> None:
-    """Closing an account signs it out at its next request."""
-    if actor.name == user.username:
-        raise ValidationError("You cannot close your own account.")
-    user = User.objects.select_for_update().get(pk=user.pk)
-    action = "account reopened" if is_open else "account closed"
-    trail.update(user, actor=actor, action=action, reason=reason, is_active=is_open)

@@ -44,7 +44,7 @@ def study_trail(request: StaffRequest, study_id: UUID) -> HttpResponse:
 @administrators_only
 def installation_trail(request: StaffRequest) -> HttpResponse:
     context = _listing(Entry.objects.filter(study_id=None), Q(), TrailFilter(request.GET, UTC), {}) | {
-        "title": "Sign-ins and accounts",
+        "title": "Sign-ins and account changes",
         "people": [OPERATOR.name, *_usernames(User.objects.all())],
     }
     return render(request, "operations/installation_trail.html", context)
