@@ -65,7 +65,9 @@ def add_unscheduled_visit(
     check_not_after(participant, due_on, "due_on", ["withdrawn_on", "died_on"])
     if due_on > participant.site.today() + FURTHEST:
         raise ValidationError({"due_on": f"A visit can be up to {FURTHEST.days} days ahead. Check the year."})
-    taken = {record.name for record in (*participant.visits.all(), *participant.study.schedule.all())}
+    taken = {visit.name for visit in participant.visits.all()} | {
+        each.name for each in participant.study.schedule.all()
+    }
     visit = trail.create(
         Visit,
         actor=actor,

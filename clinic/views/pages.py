@@ -65,5 +65,4 @@ def _show_their_values(form: forms.Form) -> None:
             stored = form[name].initial
             shown = date_format(stored, "j M Y") if isinstance(stored, date) else stored or "blank"
             form.add_error(name, f"The record now has {shown}. Save again to replace that with yours.")
-    form.data = form.data.copy()  # type: ignore[attr-defined]
-    form.data["revision"] = form["revision"].initial  # type: ignore[index]
+    form.data = dict(form.data.items()) | {"revision": form["revision"].initial}

@@ -100,7 +100,7 @@ def test_a_stale_correction_shows_what_the_other_person_saved(ovarian, client):
     form = client.post(url, typed).context["form"]
     assert form.errors["trial_number"][0].startswith("The record now has theirs.")
     assert Participant.objects.get().trial_number == "theirs"
-    client.post(url, form.data.dict())
+    client.post(url, form.data)
     assert Participant.objects.get().trial_number == "mine"
 
 
