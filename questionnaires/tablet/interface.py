@@ -60,7 +60,7 @@ TEXTS = {
     ),
     "sent": pgettext_lazy("tablet", "Your answers have been sent."),
     "declined": pgettext_lazy("tablet", "That is fine. We have noted that you would rather not answer."),
-    "stale": pgettext_lazy("tablet", "A newer answer was given somewhere else, and we kept that one. Please check it."),
+    "stale": pgettext_lazy("tablet", "A newer answer was given somewhere else, and we kept that one."),
     "already_finished": pgettext_lazy(
         "tablet", "That questionnaire had already been finished somewhere else. Nothing in it was changed from here."
     ),

@@ -38,7 +38,9 @@ def confirm_initials(sitting: Sitting) -> None:
 def lock(sitting: Sitting, because: str) -> None:
     refresh_locked(sitting)
     if sitting.status == Status.ACTIVE:
-        trail.update(sitting, actor=sitting.actor, action="locked", status=Status.LOCKED, locked_because=because)
+        confirmed = sitting.initials_confirmed and because != Sitting.Lock.WRONG_PERSON
+        changes = {"status": Status.LOCKED, "locked_because": because, "initials_confirmed": confirmed}
+        trail.update(sitting, actor=sitting.actor, action="locked", reason="", **changes)
 
 
 @transaction.atomic

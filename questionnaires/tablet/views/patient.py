@@ -14,9 +14,10 @@ from questionnaires.tablet.interface import filled
 from questionnaires.tablet.models import IDLE_LIMIT, Sitting
 from questionnaires.tablet.pages import Voice, packs_for, page
 from questionnaires.tablet.views import plain_posts, queue
-from studies.models import Study
+from studies.models import FormSlot, Study
 
 Status = Sitting.Status
+_STATE_THAT_NOTE_CLAIMS = {"sent": FormSlot.State.COMPLETED, "declined": FormSlot.State.DECLINED}
 
 
 @login_not_required
@@ -51,6 +52,10 @@ def _posted(request: HttpRequest, sitting: Sitting) -> HttpResponse:
 
 
 def _shown(request: HttpRequest, sitting: Sitting) -> HttpResponse:
+    # An address from the history must not tell this patient that her answers were sent.
+    state = _STATE_THAT_NOTE_CLAIMS.get(request.GET.get("note", ""))
+    if state and not sitting.visit.slots.filter(instrument__in=sitting.instruments, state=state).exists():
+        return redirect("tablet:sitting")
     participant = sitting.visit.participant
     if sitting.status == Status.ACTIVE and participant.study.status != Study.Status.LOCKED:
         device.sign_staff_out(request)
@@ -67,13 +72,14 @@ def _shown(request: HttpRequest, sitting: Sitting) -> HttpResponse:
         return page(request, "locked", voice, wrong_person=sitting.locked_because == Sitting.Lock.WRONG_PERSON)
     if sitting.ended_at and timezone.now() - sitting.ended_at > IDLE_LIMIT and "note" not in request.GET:
         return redirect("tablet:code")
+    closing = _closing_words(sitting) if sitting.status == Status.FINISHED else ""
     why = {Status.FINISHED.value: "", Status.REPLACED.value: voice.texts["replaced"]}.get(sitting.status)
     return page(
         request,
         "closing",
         voice,
         why=voice.texts["closed"] if why is None else why,
-        closing=_closing_words(sitting) if sitting.status == Status.FINISHED else "",
+        closing="" if closing.startswith(voice.texts["thank_you"]) else closing,  # which the heading already says
         help_text=participant.site.help_text,
     )
 

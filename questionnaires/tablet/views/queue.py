@@ -40,7 +40,8 @@ def receive(request: HttpRequest) -> HttpResponse:
             raise receiving.NotHerForm
         receipt = receiving.receive(sitting, batch)
     except receiving.NotHerForm:
-        return JsonResponse({"error": "This tablet does not hold that form.", "note": "not_added"}, status=403)
+        note = "not_added" if any(event.do in events.CHANGES_FORM for event in batch.events) else ""
+        return JsonResponse({"error": "This tablet does not hold that form.", "note": note}, status=403)
     response = receipt.response
     is_open = receipt.is_open and sitting.status == Sitting.Status.ACTIVE
     reply = {

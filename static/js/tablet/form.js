@@ -3,7 +3,8 @@ import { fillReview } from "./review.js";
 import * as screen from "./screen.js";
 
 const TYPING_PAUSE = 1500;
-const DOUBLE_TAP = 400;
+const DOUBLE_TAP = 500;
+const FINGER_WIDTH = 40;
 export const byId = (id) => document.getElementById(id);
 
 export class Form {
@@ -14,7 +15,7 @@ export class Form {
     this.templates = new Map([...document.querySelectorAll("template[data-step]")].map((t) => [t.dataset.step, t]));
     const sheet = document.querySelector(".sheet");
     sheet.addEventListener("submit", (event) => event.preventDefault());
-    sheet.addEventListener("click", (event) => this.pressed(event));
+    sheet.addEventListener("click", (event) => (this.isTremor(event) ? event.preventDefault() : this.pressed(event)));
     this.root.addEventListener("input", (event) => this.edited(event));
     this.root.addEventListener("change", () => this.save());
     this.show(state.step, { quietly: true });
@@ -44,8 +45,8 @@ export class Form {
     byId("next").hidden = step === "review";
     byId("submit").hidden = step !== "review";
     this.showTools();
-    this.shownAt = performance.now();
     if (quietly) return;
+    this.shownAt = performance.now();
     byId("note").hidden = true;
     const heading = this.root.querySelector("h1");
     heading.tabIndex = -1;
@@ -78,13 +79,18 @@ export class Form {
     this.remember();
   }
 
+  // A trembling finger's second tap would land on whatever the next screen has there: an answer, or Send.
+  isTremor({ clientX: x, clientY: y, detail, pointerType }) {
+    const last = this.lastTap;
+    this.lastTap = { x, y };
+    const isRepeat = last && (detail > 1 || pointerType === "touch") && Math.hypot(x - last.x, y - last.y) < FINGER_WIDTH;
+    return isRepeat && performance.now() - this.shownAt < DOUBLE_TAP;
+  }
+
   pressed(event) {
     const button = event.target.closest("button");
     if (!button || event.defaultPrevented || this.state.over) return;
     if (button.name === "change") return this.show(button.value, { then: "review" });
-    // A trembling finger's second tap would land on the next screen's button, which may be Send.
-    const isTremor = event.pointerType === "touch" && performance.now() - this.shownAt < DOUBLE_TAP;
-    if (isTremor || (event.detail > 1 && button.value !== "back")) return;
     switch (button.value) {
       case "next":
         return this.forward({ confirmed: false });

@@ -60,7 +60,7 @@ async function post(batch) {
     // A Wi-Fi sign-in page can answer 200 as well, so only the server's own words count.
     const said = await reply.json();
     if (reply.ok) return said.acknowledged === (batch.events[batch.events.length - 1]?.at ?? null) ? said : null;
-    return reply.status === 403 && said.note ? said : null;
+    return reply.status === 403 && "note" in said ? said : null;
   } catch {
     return null;
   } finally {
