@@ -17,7 +17,6 @@ class PackForm(forms.Form):
     language = forms.CharField(
         label="Language code",
         max_length=20,
-        initial="en",
         help_text="Such as fr, ja, ar or pt-BR. With en, the pack replaces the built-in English.",
     )
     language_name = forms.CharField(
