@@ -1,15 +1,21 @@
 import logging
 import os
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from celery import Celery, beat, signals
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "trialsite.settings")
 
-app = Celery("trialsite")
+try:
+    app = Celery("trialsite", broker=settings.CELERY_BROKER_URL)
+except ImproperlyConfigured as problem:
+    sys.exit(f"trialsite: {problem}")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 # Web threads other than the one that imported this must find it too.

@@ -1,5 +1,4 @@
 from allauth.account import forms as allauth_forms
-from django import forms
 from django.http import HttpRequest
 
 from operations.accounts import events
@@ -18,7 +17,3 @@ class ResetPasswordForm(allauth_forms.ResetPasswordForm):
         for user in self.users:
             events.record(user, "password link asked for", request, events.VISITOR)
         return str(super().save(request, **kwargs))
-
-
-class ReasonForm(forms.Form):
-    reason = forms.CharField(max_length=500, help_text="Say why, and how you know who is asking. The trail keeps it.")

@@ -10,9 +10,9 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from coordination.pages import ReasonForm
 from operations.accounts import recovery
 from operations.accounts.events import as_actor
-from operations.accounts.forms import ReasonForm
 from studies.models import User
 from studies.pages import StaffRequest, form_page, posted
 

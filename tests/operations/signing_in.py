@@ -23,6 +23,10 @@ def sign_in(client, name="ada", password=PASSWORD, **extra):
     return client.post("/account/login/", {"login": str(name), "password": password}, **extra)
 
 
+def confirm_password(client):
+    assert client.post("/account/confirm/", {"password": PASSWORD}).status_code == 302
+
+
 def is_signed_in(client):
     return client.get("/account/").status_code == 200
 

@@ -111,13 +111,19 @@ print(sorted({"polars", "scipy", "matplotlib", "typst", "pyreadstat"} & sys.modu
 print(sorted({entry["task"] for entry in app.conf.beat_schedule.values()} - app.tasks.keys()))
 """
     done = run(tmp_path, "-c", code, **PRODUCTION)
-    assert done.stdout.splitlines()[-3:] == ["System check identified no issues (0 silenced).", "[] 1", "[]"], done.stderr
+    assert done.stdout.splitlines()[-3:] == ["System check identified no issues (0 silenced).", "[] 1", "[]"], (
+        done.stderr
+    )
     assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize(
     "command",
-    ["trialsite prepare", "gunicorn --config python:trialsite.gunicorn_config --bind 127.0.0.1:0", "celery -A trialsite worker"],
+    [
+        "trialsite prepare",
+        "gunicorn --config python:trialsite.gunicorn_config --bind 127.0.0.1:0",
+        "celery -A trialsite worker",
+    ],
 )
 def test_unsafe_settings_stop_each_program_with_one_message(tmp_path, command):
     done = run(tmp_path, "-m", *command.split(), **PRODUCTION | {"TRIALSITE_SECRET_KEY": "short"})

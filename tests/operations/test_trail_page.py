@@ -39,7 +39,11 @@ def test_an_answer_reads_as_its_item_with_the_old_value_and_the_reason(read, ova
     for value in (3, 8):
         response.refresh_from_db()
         responses.correct(
-            by=ovarian.nurse, response=response, answers={item.code: value}, revision=response.revision, reason="<b>Misread</b>"
+            actor=trail.Actor("nurse", "nurse"),
+            response=response,
+            answers={item.code: value},
+            revision=response.revision,
+            reason="<b>Misread</b>",
         )
     page = read(action="corrected")
     row = next(row for row in page.context["rows"] if row.changes[0].name.startswith(item.label))

@@ -9,7 +9,15 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from audit.models import Entry
-from tests.operations.signing_in import actions, code_for, give_second_factor, is_signed_in, make_user, sign_in
+from tests.operations.signing_in import (
+    actions,
+    code_for,
+    confirm_password,
+    give_second_factor,
+    is_signed_in,
+    make_user,
+    sign_in,
+)
 
 CODE_PAGE = "/account/login/code/"
 
@@ -27,6 +35,7 @@ def sign_in_with(client, code):
 
 def test_setting_up_shows_the_recovery_codes_once(client, ada, django_capture_on_commit_callbacks):
     sign_in(client)
+    confirm_password(client)
     secret = client.get("/account/two-factor/on/").context["form"].secret
     assert client.post("/account/two-factor/on/", {"code": "12345"}).context["form"].errors
     with django_capture_on_commit_callbacks(execute=True):
@@ -62,16 +71,18 @@ def test_codes_cannot_be_guessed_at_length(client, ada):
     assert "too many failed attempts" in sign_in_with(client, code_for()).text
 
 
-def test_a_post_without_a_code_signs_nobody_in(client, ada):
+def test_a_half_finished_sign_in_can_be_given_up(client, ada):
     give_second_factor(ada)
     sign_in(client)
-    assert client.post(CODE_PAGE, {}).status_code == 200
-    assert not is_signed_in(client)
+    client.post("/account/logout/")
+    assert client.get("/account/login/").status_code == 200
+    assert client.post(CODE_PAGE, {"code": code_for()}).url == "/account/login/"
 
 
 def test_new_codes_and_turning_it_off_are_in_the_trail(client, ada, django_capture_on_commit_callbacks):
     give_second_factor(ada)
     sign_in_with(client, code_for())
+    confirm_password(client)
     for page in ("/account/recovery-codes/new/", "/account/two-factor/off/"):
         with django_capture_on_commit_callbacks(execute=True):
             client.post(page)
@@ -85,6 +96,7 @@ def test_an_installation_that_requires_it_shows_nothing_until_it_is_set_up(clien
     sign_in(client, ovarian.nurse)
     assert client.get(page).url == client.post(page).url == "/account/two-factor/on/"
     assert client.get(page, HTTP_X_BACKGROUND="1").status_code == 401
+    confirm_password(client)
     secret = client.get("/account/two-factor/on/").context["form"].secret
     client.post("/account/two-factor/on/", {"code": code_for(secret)})
     assert client.get(page).status_code == 200
@@ -94,6 +106,7 @@ class TestLostPhone:
     def test_an_administrator_resets_it_with_a_reason(self, client, ada):
         give_second_factor(ada)
         sign_in(client, make_user("root", is_superuser=True))
+        confirm_password(client)
         page = reverse("reset_second_factor", args=[ada.pk])
         assert client.post(page).context["form"].errors
         client.post(page, {"reason": "She rang from the ward."})
@@ -103,7 +116,7 @@ class TestLostPhone:
 
     def test_an_administrators_unattended_screen_cannot(self, client, ada):
         give_second_factor(ada)
-        client.force_login(make_user("root", is_superuser=True))
+        sign_in(client, make_user("root", is_superuser=True))
         reply = client.post(reverse("reset_second_factor", args=[ada.pk]), {"reason": "Why not"})
         assert reply.url.startswith("/account/confirm/")
         assert Authenticator.objects.count() == 2

@@ -1,0 +1,46 @@
+"""Signing in with a second factor, and the trail, as people meet them."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driving import assert_accessible, sign_in
+from tests.operations.signing_in import code_for
+from tests.world import PASSWORD, World
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def test_a_monitor_sets_up_two_factor_uses_a_recovery_code_and_reads_the_trail(page, settings):
+    settings.TRIALSITE_REQUIRE_TWO_FACTOR = True
+    world = World("ovarian")
+    world.submit(world.enrol(), "Baseline", "most-t24", {})
+
+    sign_in(page, world.monitor)
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Confirm")
+    expect(page.get_by_text("Everyone here must set this up")).to_be_visible()
+    assert page.get_by_alt_text("QR code").evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+    assert_accessible(page)
+    page.get_by_label("Authenticator code").fill(code_for(page.locator("#key").inner_text().replace(" ", "")))
+    press(page, "Turn on two-factor sign-in")
+    recovery_code = page.locator(".recovery-codes code").first.inner_text()
+
+    press(page, "Sign out")
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_label("Username").fill("monitor")
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Sign in")
+    page.get_by_label("Code").fill(recovery_code)
+    press(page, "Sign in")
+    page.get_by_role("link", name="monitor", exact=True).click()
+    expect(page.get_by_text("You have 9 recovery codes left")).to_be_visible()
+    assert_accessible(page)
+
+    page.goto(f"/studies/{world.study.pk}/trail/")
+    page.get_by_label("Action").fill("submitted")
+    with page.expect_navigation():
+        press(page, "Filter")
+    expect(page.locator("tbody tr").first).to_contain_text("MOST-T24, Baseline")
+    assert_accessible(page)
