@@ -3,10 +3,13 @@
 import logging
 from datetime import timedelta
 from smtplib import SMTPException
+from urllib.parse import urljoin
 
 from celery import shared_task
+from django.conf import settings
 from django.core.mail import send_mail
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 
 from clinic.models import Alert
@@ -41,9 +44,9 @@ def _tell_staff(site: Site) -> bool:
         user__is_active=True,
     )
     addresses = sorted(set(grants.values_list("user__email", flat=True)) - {""})
-    body = (
-        f"An alert is waiting at {site.name} ({site.study.code}).\n\nSign in to Trialsite and open Alerts to read it.\n"
-    )
+    body = f"An alert is waiting at {site.name} ({site.study.code}).\n\nSign in to Trialsite and open Alerts.\n"
+    if settings.TRIALSITE_URL:
+        body += f"{urljoin(settings.TRIALSITE_URL, reverse('clinic:alerts'))}\n"
     try:
         send_mail("Trialsite: an alert is waiting", body, None, addresses)
     except (SMTPException, OSError) as problem:

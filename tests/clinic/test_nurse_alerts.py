@@ -129,8 +129,9 @@ def emailing(ovarian):
 
 
 def test_the_email_is_queued_on_commit_goes_to_the_sites_staff_and_says_nothing_of_her(
-    emailing, mailoutbox, django_capture_on_commit_callbacks
+    emailing, mailoutbox, django_capture_on_commit_callbacks, settings
 ):
+    settings.TRIALSITE_URL = "https://trials.example.org"
     Grant.objects.filter(user=emailing.staff("left", "nurse", emailing.site)).update(revoked_at=timezone.now())
     emailing.staff("roving", "nurse")
     with django_capture_on_commit_callbacks() as queued:
@@ -143,7 +144,12 @@ def test_the_email_is_queued_on_commit_goes_to_the_sites_staff_and_says_nothing_
     [mail] = mailoutbox
     assert mail.to == ["investigator@example.org", "nurse@example.org", "roving@example.org"]
     assert mail.subject == "Trialsite: an alert is waiting"
-    assert mail.body == "An alert is waiting at North (ovarian).\n\nSign in to Trialsite and open Alerts to read it.\n"
+    assert mail.body.splitlines() == [
+        "An alert is waiting at North (ovarian).",
+        "",
+        "Sign in to Trialsite and open Alerts.",
+        "https://trials.example.org/alerts/",
+    ]
 
 
 def test_a_failed_email_is_tried_again_later_unless_someone_has_seen_the_alert(emailing, mailoutbox, monkeypatch):
