@@ -16,6 +16,8 @@ COMMANDS = {
     "rescore": "Preview or apply what corrected scoring rules change",
     "backup": "Write the whole installation to one file",
     "restore": "Load a backup into an empty installation",
+    "prepare": "Check a production installation's settings, and migrate it",
+    "recover_account": "Help someone who has lost her password or second factor",
 }
 FILE_COMMANDS = ("score", "analyse")
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
@@ -100,7 +101,13 @@ def _outcome(
         "q37": lha.q37 if lha else None,
         "q38": lha.q38 if lha else None,
     }
-    return Outcome(participant, opens_on, closes_on, assessment, counted, lha, inputs, explain(inputs))
+    return Outcome(participant, opens_on, closes_on, assessment, counted, lha, inputs, _explained(tuple(inputs.items())))
+
+
+@cache
+def _explained(inputs: tuple[tuple[str, Value | None], ...]) -> Explanation:
+    """Most participants share a handful of patterns."""
+    return explain(dict(inputs))
 
 
 def _alive(died_on: date | None, assessment: Assessment | None, closes_on: date) -> int | None:

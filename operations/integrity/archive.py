@@ -13,8 +13,8 @@ from django.db.migrations.loader import MigrationLoader
 FORMAT = 1
 MANIFEST = "manifest.json"
 AUDIT_KEY = "audit-key"
-# Django rebuilds the first two itself, and nobody should stay signed in across a restore.
-_LEFT_OUT = ("contenttypes.", "auth.", "sessions.")
+# Django rebuilds the first two itself, and sign-ins and rate limits should not outlast a restore.
+_LEFT_OUT = ("contenttypes.", "auth.", "sessions.", "operations.cachedvalue")
 
 Migration = tuple[str, str]
 

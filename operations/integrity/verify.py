@@ -39,8 +39,10 @@ def problems(checked: Counter[str]) -> Iterator[str]:
         while batch := {str(record.pk): record for record in islice(records, BATCH)}:
             seen |= batch.keys()
             yield from _replay(model, batch, checked)
-        in_trail = Entry.objects.filter(record_type=model._meta.label_lower, position=1)
-        for record_id in sorted(set(in_trail.values_list("record_id", flat=True)) - seen):
+        in_trail = Entry.objects.filter(record_type=model._meta.label_lower).values_list("record_id", flat=True)
+        # An arm that nobody was given can be removed in set-up.
+        removed = in_trail.filter(action="removed") if model is Arm else ()
+        for record_id in sorted(set(in_trail.filter(position=1)) - seen - set(removed)):
             yield f"{model._meta.verbose_name} {record_id}: it is in the trail, but is no longer stored"
 
 

@@ -423,4 +423,10 @@ class Migration(migrations.Migration):
             model_name="formslot",
             constraint=models.UniqueConstraint(fields=("visit", "instrument"), name="one_slot_per_instrument"),
         ),
+        migrations.AddIndex(
+            model_name="participant", index=models.Index(fields=["site", "started_on"], name="participants_by_start")
+        ),
+        migrations.AddIndex(
+            model_name="visit", index=models.Index(fields=["closes_on", "opens_on"], name="visits_by_window")
+        ),
     ]

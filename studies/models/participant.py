@@ -41,6 +41,7 @@ class Participant(Record):
                 name="one_participant_per_trial_number",
             ),
         ]
+        indexes = [models.Index(fields=["site", "started_on"], name="participants_by_start")]
 
     def __str__(self) -> str:
         return self.screening_number
@@ -80,6 +81,7 @@ class Visit(Record):
             models.UniqueConstraint(fields=["participant", "scheduled"], name="one_visit_per_scheduled_visit"),
             models.UniqueConstraint(fields=["participant", "name"], name="one_visit_per_name"),
         ]
+        indexes = [models.Index(fields=["closes_on", "opens_on"], name="visits_by_window")]
 
     def __str__(self) -> str:
         return self.name

@@ -9,7 +9,7 @@ from questionnaires.selection import responses_for
 from studies.access import Can, participants_for
 from studies.models import User
 
-ALERTS_STAY_OPEN_FOR = timedelta(days=21)
+ALERTS_STAY_OPEN_FOR = timedelta(days=7)
 
 
 def add_oversight(staff: dict[str, User], password: str) -> None:
