@@ -13,6 +13,8 @@ from questionnaires.instruments.definition import MAX_TEXT_LENGTH, PRESENT, Answ
 from questionnaires.tablet.interface import filled
 from questionnaires.tablet.screens import Screen
 
+_LONGEST_LIST = 5  # that fits a tablet on its side
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -107,7 +109,8 @@ def _opens_follow_ups(screen: Screen, value: str) -> bool:
 def _arrangement(screen: Screen, item: Item) -> str:
     if item.kind is Kind.SCALE:
         return "scale"
-    return "row" if len(screen.items) > 1 or item.kind is Kind.PRESENCE else "list"
+    needs_room = len(screen.items) > 1 or item.kind is Kind.PRESENCE or len(item.options) > _LONGEST_LIST
+    return "row" if needs_room else "list"
 
 
 def _anchor(item: Item, value: str) -> str:
@@ -116,5 +119,5 @@ def _anchor(item: Item, value: str) -> str:
 
 def _anchor_cells(item: Item) -> list[tuple[str, int]]:
     """Each anchor, or gap between anchors, with how many numerals it stands over."""
-    labels = (_anchor(item, str(option.value)) for option in item.options if item.anchors)
-    return [(label, len(list(run))) for label, run in groupby(labels)]
+    over = (next((a for a in item.anchors if o.value in a.values), None) for o in item.options if item.anchors)
+    return [(anchor.label if anchor else "", len(list(run))) for anchor, run in groupby(over)]
