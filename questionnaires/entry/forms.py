@@ -44,7 +44,7 @@ class AnswersForm(ItemsForm):
         self.instrument = instrument
         self.items_by_code = {item.code: item for item in items}
         self.seen = Seen.of(response) if data is None else Seen.decode(data.get("seen", ""))
-        self.confirmed = set(data.get("confirmed", "").split()) if data else set()
+        self.shown = set(data.get("shown", "").split()) if data else set()
         self.helper = FormHelper()
         self.helper.field_template = "entry/item.html"
         for item in items:
@@ -99,12 +99,13 @@ class AnswersForm(ItemsForm):
         return found
 
     def unconfirmed(self) -> list[Doubt]:
-        """The doubts, if any of them is new to her. Sending the form again confirms them."""
+        """The doubts, unless she has seen them all. An odd value takes the Confirm button, not just a second tap."""
         doubts = self.doubts()
         keys = {doubt.key for doubt in doubts}
-        if keys <= self.confirmed:
+        agreed = self.data.get("submit") == "confirm" or not any(doubt.problem for doubt in doubts)
+        if agreed and keys <= self.shown:
             return []
-        self.confirmed = keys
+        self.shown = keys
         return doubts
 
     def excuse_blanks(self) -> None:
