@@ -40,7 +40,7 @@ class MeasureField(forms.FloatField):
         mode = "numeric" if item.kind is Kind.INTEGER else "decimal"
         super().__init__(widget=forms.TextInput({"inputmode": mode, "autocomplete": "off"}), required=False, **kwargs)
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, str):
             value = value.strip().replace(",", ".")
             # Python would read the slips "7_2" and "1e2" as numbers.
@@ -97,6 +97,7 @@ class ItemsForm(forms.Form):
     ) -> None:
         super().__init__(data, **kwargs)
         self.items = list(items)
+        self.items_by_code = {item.code: item for item in self.items}
         for item in self.items:
             self.fields.update(fields_for(item))
             self.initial.update(initial_for(item, answers.get(item.code)))

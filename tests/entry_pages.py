@@ -51,15 +51,15 @@ class Page(HTMLParser):
         self.values |= {name: str(text) for name, text in texts.items()}
         return self
 
-    def press(self, button="submit", url=None):
-        return Page(
-            self.client,
-            self.client.post(url or self.url, self.values | {button: ""}, follow=True),
-        )
+    def press(self, button="submit", url=None, value=""):
+        return Page(self.client, self.client.post(url or self.url, self.values | {button: value}, follow=True))
+
+    def confirm(self):
+        return self.press(value="confirm")
 
     def submit_confirming(self):
         page = self.press()
-        return page.press() if "Check these first" in page.text else page
+        return page.confirm() if "Check these first" in page.text else page
 
     def visit(self, url):
         return Page(self.client, self.client.get(url, follow=True))
@@ -69,3 +69,11 @@ def open_page(user, name, *ids, query="", **client_options):
     client = Client(**client_options)
     client.force_login(user)
     return Page(client, client.get(reverse(name, args=ids) + query, follow=True))
+
+
+def entry(user, slot, query="", **options):
+    return open_page(user, "entry:form", slot.pk, query=query, **options)
+
+
+def autosave(page, slot):
+    return page.client.post(reverse("entry:draft", args=[slot.pk]), page.values)

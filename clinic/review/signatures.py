@@ -1,7 +1,7 @@
 """An investigator's signature on a visit or an OTU assessment."""
 
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
@@ -116,7 +116,7 @@ def _require_unchanged(shown: str, now: str) -> None:
         )
 
 
-def _sign(by: User, actor: Actor, **signed: object) -> Signature:
+def _sign(by: User, actor: Actor, **signed: Any) -> Signature:
     return Signature.objects.filter(signer=by, **signed).first() or trail.create(
         Signature,
         actor=actor,

@@ -42,7 +42,6 @@ class AnswersForm(ItemsForm):
         items = [in_one_step(item, stored.get(code)) for code, item in instrument.items.items()]
         super().__init__(data, items=items, answers=stored, initial={DATE: day})
         self.instrument = instrument
-        self.items_by_code = {item.code: item for item in items}
         self.seen = Seen.of(response) if data is None else Seen.decode(data.get("seen", ""))
         self.shown = set(data.get("shown", "").split()) if data else set()
         self.helper = FormHelper()

@@ -2,15 +2,13 @@
 
 import json
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from django import forms
 
 from questionnaires.entry.display import UNRATED
+from questionnaires.fields import ItemsForm
 from questionnaires.instruments.definition import PRESENT, Item, Kind, Missing, Option, Value
-
-if TYPE_CHECKING:
-    from questionnaires.entry.forms import AnswersForm
 
 _LETTERS: dict[Value, str] = {
     10: "x",
@@ -54,7 +52,7 @@ class Row(forms.BoundField):
     @property
     def item(self) -> Item | None:
         """None for the fields that are not items, such as the date."""
-        return cast("AnswersForm", self.form).items_by_code.get(self.name)
+        return cast(ItemsForm, self.form).items_by_code.get(self.name)
 
     @property
     def choices(self) -> list[Choice]:

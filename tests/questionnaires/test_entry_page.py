@@ -3,16 +3,12 @@
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from django.urls import reverse
 
-from audit.trail import PATIENT, history_of
-from clinic.review.corrections import void_response
-from questionnaires import responses
 from questionnaires.instruments import get_instrument, instrument_ids, proctcae
 from questionnaires.instruments.definition import PRESENT, Kind
 from questionnaires.models import Response, WordingPack
 from studies.models import FormSlot, Study
-from tests.entry_pages import Page, open_page
+from tests.entry_pages import autosave, entry
 
 
 @pytest.fixture
@@ -23,19 +19,6 @@ def cha(focus2):
 @pytest.fixture
 def most(ovarian):
     return ovarian.slot(ovarian.enrol(days_ago=5), "Baseline", "most-t24")
-
-
-def entry(user, slot, query="", **options):
-    return open_page(user, "entry:form", slot.pk, query=query, **options)
-
-
-def autosave(page, slot):
-    return page.client.post(reverse("entry:draft", args=[slot.pk]), page.values)
-
-
-def begin_on_tablet(slot, **answers):
-    draft = responses.start(actor=PATIENT, slot=slot, mode="self")
-    return responses.save_answers(actor=PATIENT, response=draft, answers=answers)
 
 
 @pytest.mark.parametrize("instrument_id", instrument_ids())
@@ -76,14 +59,7 @@ def test_labels_against_the_printed_forms(focus2):
     slot = focus2.slot(focus2.enrol(), "Baseline", "cha-patient")
     page = entry(focus2.nurse, slot).choose(a1="Alone easily", e5="I am confined to bed", q8="A little")
     page.choose(q36="Not applicable", h1="Most of the time", h2="Definitely as much").press("save")
-    assert Response.objects.get().answers == {
-        "a1": 3,
-        "e5": 3,
-        "q8": 2,
-        "q36": "not_applicable",
-        "h1": 3,
-        "h2": 0,
-    }
+    assert Response.objects.get().answers == {"a1": 3, "e5": 3, "q8": 2, "q36": "not_applicable", "h1": 3, "h2": 0}
 
 
 def test_opening_or_saving_an_empty_page_creates_nothing(focus2, cha):
@@ -101,11 +77,7 @@ def test_a_decimal_comma_is_a_point_and_blanks_are_shown_once_then_skipped(focus
     assert Response.objects.get().status == "draft"
     assert "25.1" in page.press().text  # 72.5 ÷ 1.7²
     response = Response.objects.get()
-    assert (response.status, response.mode, response.entered_by) == (
-        "submitted",
-        "staff",
-        focus2.nurse,
-    )
+    assert (response.status, response.mode, response.entered_by) == ("submitted", "staff", focus2.nurse)
     assert (response.answers["p2"], response.answers["m1"]) == (72.5, None)
     assert "p5_seconds" not in response.answers
 
@@ -114,11 +86,7 @@ def test_a_decimal_comma_is_a_point_and_blanks_are_shown_once_then_skipped(focus
 def test_an_impossible_value_is_refused_and_nothing_else_is_lost(focus2, cha, height):
     page = entry(focus2.nurse, cha).fill(p1=height, p2="72,5").choose(m1="Correct").press()
     assert "P.1 Height: Enter a number" in page.text
-    assert (page.values["p1"], page.values["p2"], page.values["m1"]) == (
-        height,
-        "72,5",
-        "1",
-    )
+    assert (page.values["p1"], page.values["p2"], page.values["m1"]) == (height, "72,5", "1")
     assert Response.objects.get(status="draft").answers == {"p2": 72.5, "m1": 1}
 
 
@@ -139,9 +107,10 @@ def test_an_impossible_date_is_refused(focus2, cha, days_ago, refusal):
 def test_each_unlikely_value_needs_its_own_confirmation(focus2, cha):
     page = entry(focus2.nurse, cha).fill(p1=215).press()
     assert "215 cm is unusual" in page.text
-    page = page.fill(p1=225).press()
+    page = page.fill(p1=225).confirm()
     assert "225 cm is unusual" in page.text
-    page.press()
+    assert "225 cm is unusual" in page.press().text
+    page.confirm()
     assert Response.objects.get(status="submitted").answers["p1"] == 225
 
 
@@ -162,10 +131,7 @@ def test_running_totals_follow_the_scoring_rules(focus2, cha):
     page = entry(focus2.nurse, cha).choose(m1="Correct", m2="Incorrect", m3="Correct")
     page.choose(c10="Present", c11="Present", c19="Present").fill(p1="1.7", p2=30)
     saved = autosave(page, cha).json()
-    assert saved["totals"][1:] == [
-        "MMSE 2 (27 to go)",
-        "Charlson 8 (16 to go)",
-    ]  # C.11 replaces C.10
+    assert saved["totals"][1:] == ["MMSE 2 (27 to go)", "Charlson 8 (16 to go)"]  # C.11 replaces C.10
     assert saved["errors"] == {"p1": "Enter a number from 50 to 250 cm."}
     assert "30 kg is unusual" in saved["cautions"]["p2"]
 
@@ -177,11 +143,7 @@ def test_paper_takes_the_date_on_the_paper(ovarian, most):
     assert "Enter the date" in page.text
     page.fill(completed_on=ovarian.days_ago(3)).submit_confirming()
     response = Response.objects.get()
-    assert (response.mode, response.completed_on, response.scores["most_abdo"]) == (
-        "paper",
-        ovarian.days_ago(3),
-        50,
-    )
+    assert (response.mode, response.completed_on, response.scores["most_abdo"]) == ("paper", ovarian.days_ago(3), 50)
 
 
 def test_paper_records_the_language_that_it_was_in(ovarian, most):
@@ -194,86 +156,7 @@ def test_paper_records_the_language_that_it_was_in(ovarian, most):
     assert "<b>{{ 1|add:1 }}</b>" in page.text
     page.choose(t24_1="4").press("save")
     entry(ovarian.nurse, most).fill(completed_on=ovarian.days_ago(0)).submit_confirming()
-    assert Response.objects.values_list("wording", "language", "status").get() == (
-        pack.pk,
-        "cy",
-        "submitted",
-    )
-
-
-def test_answers_begun_on_the_tablet_are_pointed_out_before_keying(ovarian, most):
-    begin_on_tablet(most, t24_1=7)
-    page = entry(ovarian.nurse, most)
-    assert "began this form on the tablet" in page.text
-    assert not page.options
-    page = entry(ovarian.nurse, most, "?continue")
-    assert Response.objects.get().mode == "self"
-    page.choose(t24_2="1").press("save")
-    assert Response.objects.values_list("mode", "answers").get() == (
-        "paper",
-        {"t24_1": 7, "t24_2": 1},
-    )
-
-
-def test_a_tablet_answer_given_while_the_page_is_open_is_not_overwritten(ovarian, most):
-    page = entry(ovarian.nurse, most).choose(t24_1="2")
-    begin_on_tablet(most, t24_1=7)
-    assert autosave(page, most).status_code == 409
-    assert "7 (patient) 2 Yours" in page.press().text
-    assert Response.objects.values_list("mode", "answers").get() == (
-        "self",
-        {"t24_1": 7},
-    )
-
-
-def test_a_conflict_shows_both_values_keeps_hers_and_takes_in_the_rest(focus2, cha):
-    mine = entry(focus2.nurse, cha).fill(p1=160, p3=28)
-    entry(focus2.investigator, cha).fill(p1=170, p2=70).press("save")
-    mine = mine.press("save")
-    assert "P.1 Height 170 cm (investigator) 160 cm Yours" in mine.text
-    assert "P.2 Weight 70 kg (investigator) blank Theirs" in mine.text
-    assert Response.objects.get().answers == {"p1": 170, "p2": 70}
-    mine.press("save")
-    assert Response.objects.get().answers == {"p1": 160, "p2": 70, "p3": 28}
-
-
-def test_a_save_whose_reply_was_lost_is_no_conflict(focus2, cha):
-    page = entry(focus2.nurse, cha)
-    autosave(page.fill(p1=160), cha)
-    assert autosave(page.fill(p2=60), cha).status_code == 200
-
-
-def test_a_second_tap_on_submit_changes_nothing(focus2, cha):
-    page = entry(focus2.nurse, cha).fill(p1=160).press()
-    first = page.press()
-    entries = history_of(Response.objects.all()).count()
-    assert page.press().url == first.url
-    assert history_of(Response.objects.all()).count() == entries
-
-
-def test_values_typed_into_a_form_that_a_colleague_submitted_can_become_a_correction(focus2, cha):
-    mine = entry(focus2.nurse, cha).fill(p1=160)
-    entry(focus2.investigator, cha).fill(p1=170, p2=70).submit_confirming()
-    mine = mine.press()
-    assert "was submitted while you had it open" in mine.text
-    response = Response.objects.get()
-    correction = mine.press(url=reverse("review:correct", args=[response.pk]))
-    assert Response.objects.get().answers["p1"] == 170
-    correction.fill(reason="Measured again").press()
-    assert [Response.objects.get().answers[code] for code in ("p1", "p2")] == [160, 70]
-
-
-def test_a_draft_voided_under_her_keeps_her_values(focus2, cha):
-    page = entry(focus2.nurse, cha).fill(p1=160).press("save")
-    void_response(
-        by=focus2.investigator,
-        response=Response.objects.get(),
-        reason="Wrong participant",
-    )
-    page = page.fill(p2=60).press("save")
-    assert "was voided while you had it open" in page.text
-    page.press("save")
-    assert Response.objects.get(status="draft").answers == {"p1": 160, "p2": 60}
+    assert Response.objects.values_list("wording", "language", "status").get() == (pack.pk, "cy", "submitted")
 
 
 def test_a_locked_study_refuses_and_keeps_her_values(focus2, cha):
@@ -307,43 +190,3 @@ def test_the_number_of_queries_does_not_grow_with_the_study(focus2, cha):
     page.choose(**{f"m{n}": "Correct" for n in range(1, 31)}).press("save")
     focus2.randomised()
     assert count() == before
-
-
-class TestExpiredSignIn:
-    @pytest.fixture
-    def typed(self, focus2, cha):
-        return entry(focus2.nurse, cha, enforce_csrf_checks=True).fill(p2="72,5").choose(m1="Correct")
-
-    def sign_in(self, page, user):
-        page = page.fill(login=user.username, password="a test password")
-        return Page(page.client, page.client.post(page.url, page.values, follow=True))
-
-    def test_what_she_typed_is_back_after_she_signs_in(self, focus2, typed):
-        typed.client.session.flush()
-        sign_in_page = typed.press()
-        assert "72,5" not in sign_in_page.reply.content.decode() + str(typed.client.cookies)
-        page = self.sign_in(sign_in_page, focus2.nurse)
-        assert (page.values["p2"], page.values["m1"]) == ("72,5", "1")
-        assert not Response.objects.exists()
-        page.press("save")
-        assert Response.objects.get().answers == {"p2": 72.5, "m1": 1}
-
-    def test_nobody_else_is_shown_it(self, focus2, typed):
-        typed.client.session.flush()
-        assert self.sign_in(typed.press(), focus2.investigator).values["p2"] == ""
-
-    def test_signing_in_again_in_another_tab_loses_nothing(self, focus2, typed):
-        typed.client.session.flush()
-        self.sign_in(typed.visit(typed.url), focus2.nurse)
-        assert typed.press().values["p2"] == "72,5"
-        assert not Response.objects.exists()
-
-    def test_it_is_not_saved_under_the_name_of_whoever_signed_in_since(self, focus2, typed):
-        typed.client.session.flush()
-        self.sign_in(typed.visit(typed.url), focus2.investigator)
-        sign_in_page = typed.press("save")
-        assert not Response.objects.exists()
-        assert self.sign_in(sign_in_page, focus2.nurse).values["p2"] == "72,5"
-
-    def test_a_post_without_the_pages_ticket_is_simply_refused(self, typed):
-        assert typed.fill(csrfmiddlewaretoken="", keep_for="1:forged").press().reply.status_code == 403

@@ -124,6 +124,15 @@ def test_a_missed_form_can_still_come_in_but_not_a_cancelled_one(ovarian, slot):
         start(slot=slot)
 
 
+def test_answers_from_two_sources_are_not_mixed_unasked(slot, draft):
+    with pytest.raises(Conflict):
+        responses.file_response(actor=NURSE, slot=slot, answers={"t24_3": 1}, mode="import")
+    start(actor=NURSE, slot=slot, mode="paper")
+    with pytest.raises(Conflict):
+        start(slot=slot)
+    assert Response.objects.values_list("mode", "answers").get() == ("paper", {"t24_1": 4, "t24_2": 6})
+
+
 def test_a_declined_form_reopens_with_its_answers(slot, draft):
     responses.decline(actor=PATIENT, response=draft)
     assert state_of(slot) == ("declined", "")
