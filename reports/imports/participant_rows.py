@@ -101,9 +101,7 @@ def _headers(table: Table, study: Study, options: ReadOptions) -> dict[str, str]
 
 
 def _is_blank(field: str, cell: str, blanks: Blanks) -> bool:
-    """N. A. are somebody's initials, and 99 is somebody's number."""
-    if field == "initials":
-        return cell == "."
+    """A code declared as missing, such as 99, may well be somebody's number."""
     return cell in (Blanks() if field.endswith("_number") else blanks)
 
 

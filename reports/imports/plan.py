@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db import connection
 from django.utils.formats import date_format
 
 from audit.trail import Actor
@@ -28,6 +29,7 @@ from studies.models import Study, User
 
 _EXPORT_FILES = {"participants.csv": PARTICIPANTS, "long.csv": LONG}
 _SAMPLE_ROWS = 10
+_QUICK_ON_SQLITE = 500  # responses; SQLite has one writer at a time
 
 
 @dataclass
@@ -101,6 +103,8 @@ def make_plan(*, by: User, study: Study, content: bytes, name: str, holds: str, 
         plan.notes.append(
             f'Participants with no initials get "{UNKNOWN_INITIALS}". Staff at the site can correct that.'
         )
+    if connection.vendor == "sqlite" and sum(change.new for change in plan.responses) > _QUICK_ON_SQLITE:
+        plan.notes.append("Warning: nobody else can save while this import runs. Choose a time when no clinic is open.")
     return plan
 
 

@@ -51,7 +51,7 @@ def plan_responses(file: ResponseRows, roll: Roll, problems: Problems) -> list[R
         try:
             by_participant[_participant(row.participant, file, roll)].append(row)
         except _Refusal as refusal:
-            refused[refusal.column, str(refusal)].append(row.number)
+            refused.setdefault((refusal.column, str(refusal)), [row.number])  # once, however many forms she has
     changes = []
     planner, participants = _Planner(roll, file.headers["visit"]), list(by_participant)
     for start in range(0, len(participants), _BATCH):

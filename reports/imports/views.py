@@ -36,7 +36,9 @@ def score(request: StaffRequest) -> HttpResponse:
                 allow_repeats=data["allow_repeats"],
             )
         except BadInput as refusal:
-            form.add_error(None, [in_page_words(line) for line in (refusal.summary, *refusal.details)])  # type: ignore[arg-type]
+            heading = [] if refusal.summary.endswith(":") else [refusal.summary]
+            for line in (*heading, *refusal.details):
+                form.add_error(None, in_page_words(line))
         else:
             return redirect("imports:scored", result.pk)
     return render(request, "imports/score.html", {"form": form, "title": "Score a file", "submit": "Score the file"})

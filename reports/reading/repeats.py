@@ -10,12 +10,12 @@ _REPEATS_LISTED = 200
 
 
 def report_repeats(keys: Sequence[pl.Series], row_numbers: pl.Series, problems: Problems, advice: str = "") -> None:
-    """`keys` are text columns, named as the file heads them. Case is no difference."""
-    folded = pl.DataFrame([key.str.to_lowercase().alias(str(index)) for index, key in enumerate(keys)])
-    if not folded.is_duplicated().any():
+    """`keys` are text columns, named as the file heads them."""
+    keyed = pl.DataFrame([key.alias(str(index)) for index, key in enumerate(keys)])
+    if not keyed.is_duplicated().any():
         return
-    rows = folded.with_columns(row=row_numbers).with_row_index()
-    repeats = rows.with_columns(first=pl.col("row").min().over(folded.columns)).filter(pl.col("row") != pl.col("first"))
+    rows = keyed.with_columns(row=row_numbers).with_row_index()
+    repeats = rows.with_columns(first=pl.col("row").min().over(keyed.columns)).filter(pl.col("row") != pl.col("first"))
     for index, row, first in repeats.head(_REPEATS_LISTED).select("index", "row", "first").iter_rows():
         named = " and ".join(f"{key.name} {quoted(key[index])}" for key in keys if key[index])
         problems.add_rows([row], None, f"{named} appear twice: this duplicates row {first}.{advice}")

@@ -14,6 +14,7 @@ from reports.errors import BadInput
 from reports.reading.grid import Grid, as_text, column_of
 from reports.reading.headers import SEARCH_ROWS, count_expected, find_header, title_notes
 from reports.reading.limits import MAX_SHEET_CELLS, MEGABYTE, check_shape, check_unpacked_size
+from reports.reading.problems import listed
 
 _FILLED_CELL = re.compile(rb"""r=["']([A-Z]{1,7})([0-9]{1,10})["'][^>/]*>""")
 # Calamine reads both as blank: an error value, and a formula whose result was never saved.
@@ -93,7 +94,7 @@ def _choose_sheet(
     if not matches:
         raise BadInput(f"{name} is empty.")
     best = max(matches, key=matches.__getitem__)
-    others = ", ".join(title for title in matches if title != best)
+    others = listed([title for title in matches if title != best], 5)
     return workbook.get_sheet_by_name(best), [f'Read the sheet "{best}", and not: {others}.'] if others else []
 
 

@@ -74,7 +74,7 @@ def test_a_missing_code_that_is_also_an_answer_is_warned_of():
 
 
 def test_problems_are_listed_together_in_row_order():
-    lines = refusal("most-t24", "id,visit,q1,q2\nA,1,1,2.5\nB,1,11,1\na,1,1,1\n").splitlines()
+    lines = refusal("most-t24", "id,visit,q1,q2\nA,1,1,2.5\nB,1,11,1\nA,1,1,1\n").splitlines()
     assert lines[0] == "file has 3 problems:"
     assert [line.split(":")[0].strip() for line in lines[1:]] == ["Row 2, column q2", "Row 3, column q1", "Row 4"]
     assert "duplicates row 2" in lines[3]
