@@ -1,12 +1,13 @@
 """What the coordinator's views share."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from studies.access import Can, studies_for
@@ -16,6 +17,16 @@ from studies.pages import StaffRequest, form_page
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=500, help_text="It is kept in the audit trail.")
+
+
+def administrators_only(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    @wraps(view)
+    def guarded(request: StaffRequest, **ids: Any) -> HttpResponse:
+        if not request.user.is_superuser:
+            raise Http404
+        return view(request, **ids)
+
+    return guarded
 
 
 def study_or_404(request: StaffRequest, study_id: UUID, can: Can) -> Study:

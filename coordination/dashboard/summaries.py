@@ -10,7 +10,7 @@ from coordination.dashboard.counting import count_sites
 from coordination.models import SiteSummary
 from studies.models import Participant, Site, Study
 
-MOST_COUNTED_LIVE = 200
+MOST_COUNTED_LIVE = 100
 
 
 class Summaries(NamedTuple):

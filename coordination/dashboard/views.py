@@ -8,6 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from clinic.otu.outcome import outcomes
+from clinic.otu.wording import still_needed
 from coordination.dashboard import figures
 from coordination.dashboard.counting import overdue_slots
 from coordination.dashboard.summaries import refresh, summaries_of
@@ -81,7 +82,8 @@ def pending_otu(request: StaffRequest, study_id: UUID) -> HttpResponse:
     pending = sorted(entry for summary in summaries for entry in summary.pending_otu)
     page = Paginator(pending, ROWS_A_PAGE).get_page(request.GET.get("page"))
     listed = participants_for(request.user).filter(pk__in=[participant_id for _, participant_id in page])
-    rows = [outcome for outcome in outcomes(listed.order_by("started_on")) if outcome.explanation.result == "pending"]
+    # The list may be minutes old, so each is worked out afresh.
+    rows = [(each, needs) for each in outcomes(listed.order_by("started_on")) if (needs := still_needed(each))]
     context = {"study": study, "title": "Pending OTUs", "page": page, "rows": rows}
     return render(request, "coordination/pending_otu.html", context)
 

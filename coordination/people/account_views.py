@@ -2,14 +2,17 @@
 
 from functools import partial
 
+from allauth.account.decorators import reauthentication_required
+from allauth.mfa.models import Authenticator
 from django import forms
+from django.conf import settings
 from django.core.paginator import Paginator
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from coordination.pages import ReasonForm, change_page
+from coordination.pages import ReasonForm, administrators_only, change_page
 from coordination.people import accounts
 from studies.models import User
 from studies.pages import StaffRequest, posted, refusals_shown_on
@@ -35,8 +38,10 @@ _CHANGES = {
 }
 
 
+@administrators_only
 def account_list(request: StaffRequest) -> HttpResponse:
-    users = _accounts(request).order_by("username")
+    second_factor = Authenticator.objects.filter(user=OuterRef("pk"), type=Authenticator.Type.TOTP)
+    users = User.objects.annotate(has_second_factor=Exists(second_factor)).order_by("username")
     search = request.GET.get("q", "").replace("\0", "").strip()
     for word in search.split()[:5]:
         users = users.filter(Q(username__icontains=word) | Q(first_name__icontains=word) | Q(last_name__icontains=word))
@@ -44,8 +49,10 @@ def account_list(request: StaffRequest) -> HttpResponse:
     return render(request, "coordination/accounts.html", {"title": "Accounts", "page": page, "search": search})
 
 
+@administrators_only
+@reauthentication_required
 def change_account(request: StaffRequest, user_id: int, change: str) -> HttpResponse:
-    user = get_object_or_404(_accounts(request), pk=user_id)
+    user = get_object_or_404(User, pk=user_id)
     if change not in _CHANGES:
         raise Http404
     service, verb, intro = _CHANGES[change]
@@ -61,12 +68,15 @@ def change_account(request: StaffRequest, user_id: int, change: str) -> HttpResp
     )
 
 
+@administrators_only
+@reauthentication_required
 def password_link(request: StaffRequest, user_id: int) -> HttpResponse:
-    user = get_object_or_404(_accounts(request), pk=user_id)
+    user = get_object_or_404(User, pk=user_id)
     form = forms.Form(posted(request))
     page = {
         "title": f"Password link for {user.display_name}",
-        "intro": "Whoever opens the link can choose this account's password, so be sure who is asking for it.",
+        "intro": "Whoever opens the link can choose this account's password, so be sure who is asking for it. "
+        f"It works for {settings.PASSWORD_RESET_TIMEOUT // 3600} hours.",
         "back": reverse("coordination:accounts"),
     }
     if form.is_valid():
@@ -74,9 +84,3 @@ def password_link(request: StaffRequest, user_id: int) -> HttpResponse:
             link = request.build_absolute_uri(accounts.password_reset_path(by=request.user, user=user))
             return render(request, "coordination/link.html", page | {"link": link})
     return render(request, "form_page.html", {**page, "form": form, "submit": "Make the link"})
-
-
-def _accounts(request: StaffRequest) -> QuerySet[User]:
-    if not request.user.is_superuser:
-        raise Http404
-    return User.objects.all()

@@ -30,13 +30,16 @@ def create_account(*, administrator: bool = False, **details: str) -> User:
     return user
 
 
-@transaction.atomic
 def password_reset_path(*, by: User, user: User) -> str:
+    return issue_password_link(actor=_administrator(by), user=user)
+
+
+@transaction.atomic
+def issue_password_link(*, actor: Actor, user: User, reason: str = "") -> str:
     """The same single-use link that "forgotten password" would e-mail. It leaves her second factor in force."""
-    actor = _administrator(by)
     if not user.is_active:
         raise ValidationError("That account is deactivated.")
-    trail.record(actor=actor, action="password link issued", target=user)
+    trail.record(actor=actor, action="password link issued", target=user, reason=reason)
     key = {"uidb36": user_pk_to_url_str(user), "key": default_token_generator.make_token(user)}
     return reverse("account_reset_password_from_key", kwargs=key)
 

@@ -5,7 +5,7 @@ from django.contrib.auth.forms import UserCreationForm
 from django.core.exceptions import ValidationError
 
 from audit.trail import PATIENT
-from studies.models import Role, Study, User
+from studies.models import Role, Site, Study, User
 
 ROLE_DUTIES: dict[str, str] = {
     Role.NURSE: "enters and corrects data",
@@ -54,7 +54,7 @@ class RoleForm(forms.Form):
         choices=[(role.value, f"{role.label}: {ROLE_DUTIES[role]}") for role in Role], widget=forms.RadioSelect
     )
     site = forms.ModelChoiceField(
-        None,
+        Site.objects.none(),
         required=False,
         empty_label="Every site",
         help_text="Only a coordinator for every site can change the set-up and give roles.",

@@ -65,7 +65,7 @@ def test_the_figures(busy, client, counted):
     assert (shown["forms"].percent, shown["arms"]) == (64, [("Arm A", 2), ("Arm B", 1)])
     assert sum(month.enrolled for month in shown["months"]) == 4
     assert len(page(client, busy, view="overdue").context["rows"]) == 3
-    assert [row.participant.number for row in page(client, busy, view="pending_otu").context["rows"]] == [
+    assert [otu.participant.number for otu, _ in page(client, busy, view="pending_otu").context["rows"]] == [
         "T001",
         "T002",
     ]

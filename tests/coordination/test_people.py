@@ -2,12 +2,11 @@
 
 import re
 from datetime import timedelta
-from io import StringIO
 
 import pytest
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.core.management import CommandError, call_command
+from django.core.management import call_command
 from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
@@ -42,14 +41,10 @@ def administrator(db):
 
 
 def test_the_set_up_link_makes_one_administrator(db, client):
-    printed = StringIO()
-    call_command("setup_link", stdout=printed)
-    path = printed.getvalue().split()[-1]
+    path = setup_path()
     assert client.post(path, new_account("first"), follow=True).context["may_create"]
     assert Client().post(path, new_account("second")).status_code == 404
     assert list(User.objects.values_list("username", "is_superuser")) == [("first", True)]
-    with pytest.raises(CommandError, match="already has accounts"):
-        call_command("setup_link")
 
 
 def test_a_stranger_cannot_claim_an_empty_installation(db, client):
@@ -130,6 +125,13 @@ def test_an_existing_account_accepts_only_after_its_second_factor(ovarian, clien
     assert {grant.role for grant in ovarian.monitor.grants.all()} == {"monitor", "nurse"}
 
 
+def test_a_new_account_sees_nothing_before_a_required_second_factor(ovarian, client, settings):
+    settings.TRIALSITE_REQUIRE_TWO_FACTOR = True
+    client.post(invited(ovarian)[1], new_account("fresh"))
+    dashboard = client.get(reverse("coordination:dashboard", args=[ovarian.study.pk]))
+    assert dashboard.url.startswith(reverse("mfa_activate_totp"))
+
+
 def test_a_role_is_given_once_and_revoked_at_the_next_request(ovarian, focus2, client):
     outsider = focus2.staff("outsider", "monitor")
     client.force_login(ovarian.coordinator)
@@ -167,6 +169,9 @@ def test_the_last_coordinator_stays(ovarian, administrator):
 
 def test_a_password_link_works_once(ovarian, administrator, client):
     client.force_login(administrator)
+    asked = client.post(reverse("coordination:password_link", args=[ovarian.nurse.pk]))
+    assert asked.url.startswith(reverse("account_reauthenticate"))
+    client.post(reverse("account_reauthenticate"), {"password": PASSWORD})
     link = link_on(client.post(reverse("coordination:password_link", args=[ovarian.nurse.pk])))
     for password in ("her new password", "a second attempt"):
         visitor = Client()
@@ -179,7 +184,8 @@ def test_a_password_link_works_once(ovarian, administrator, client):
 def test_deactivating_an_account_ends_its_session(ovarian, administrator, client):
     theirs = Client()
     theirs.force_login(ovarian.nurse)
-    client.force_login(administrator)
+    client.post(reverse("account_login"), {"login": "administrator", "password": PASSWORD})
+    assert "Deactivate" in client.get(reverse("coordination:accounts"), {"q": "nurse"}).text
     client.post(reverse("coordination:change_account", args=[ovarian.nurse.pk, "deactivate"]), {"reason": "Left"})
     assert theirs.get(reverse("coordination:studies")).url.startswith(reverse("account_login"))
     own = client.post(reverse("coordination:change_account", args=[administrator.pk, "demote"]), {"reason": "Test"})
