@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from coordination.dashboard import views as dashboard
 from coordination.people import account_views, joining_views, staff_views
@@ -27,7 +27,7 @@ _setup = [
     path("alerts/", setup.alerts, name="alerts"),
     path("rights/", setup.rights, name="rights"),
 ]
-_study = [
+_study: list[URLPattern | URLResolver] = [
     path("", dashboard.dashboard, name="dashboard"),
     path("overdue/", dashboard.overdue, name="overdue"),
     path("pending-otu/", dashboard.pending_otu, name="pending_otu"),

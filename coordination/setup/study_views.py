@@ -43,8 +43,9 @@ def new_study(request: StaffRequest) -> HttpResponse:
         raise Http404
 
     def act(data: dict[str, Any]) -> str:
-        study = lifecycle.create_study(by=request.user, **data | {"template": STARTING_POINTS[data["template"]]})
-        return setup_url(study)
+        details = dict(data)
+        template = STARTING_POINTS[details.pop("template")]
+        return setup_url(lifecycle.create_study(by=request.user, template=template, **details))
 
     return form_page(
         request,

@@ -184,7 +184,8 @@ def test_a_password_link_works_once(ovarian, administrator, client):
 def test_deactivating_an_account_ends_its_session(ovarian, administrator, client):
     theirs = Client()
     theirs.force_login(ovarian.nurse)
-    client.post(reverse("account_login"), {"login": "administrator", "password": PASSWORD})
+    client.force_login(administrator)
+    client.post(reverse("account_reauthenticate"), {"password": PASSWORD})
     assert "Deactivate" in client.get(reverse("coordination:accounts"), {"q": "nurse"}).text
     client.post(reverse("coordination:change_account", args=[ovarian.nurse.pk, "deactivate"]), {"reason": "Left"})
     assert theirs.get(reverse("coordination:studies")).url.startswith(reverse("account_login"))
