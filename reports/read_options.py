@@ -6,7 +6,7 @@ It stands outside `reading` so that pages can offer these choices without loadin
 import argparse
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -34,7 +34,8 @@ class ReadOptions:
     @classmethod
     def from_json(cls, values: dict[str, Any]) -> Self:
         """The inverse of `dataclasses.asdict`, after JSON has turned tuples into lists."""
-        return cls(**values | {"missing": tuple(values["missing"]), "mapping": tuple(map(tuple, values["mapping"]))})
+        mapping = tuple((column, item) for column, item in values["mapping"])
+        return replace(cls(**values), missing=tuple(values["missing"]), mapping=mapping)
 
     @classmethod
     def from_args(cls, args: argparse.Namespace) -> Self:

@@ -66,9 +66,9 @@ def plan_participants(file: ParticipantRows, roll: Roll, problems: Problems) -> 
                 roll.put(change.participant)
                 changes.append(change)
         except ValidationError as refusal:
-            for field, errors in refusal.update_error_dict({}).items():
+            for field, causes in refusal.update_error_dict({}).items():
                 column = None if field == NON_FIELD_ERRORS else file.headers.get(field, field)
-                problems.add_rows([row.number], column, " ".join(ValidationError(errors).messages))
+                problems.add_rows([row.number], column, " ".join(ValidationError(causes).messages))
     return changes
 
 

@@ -87,7 +87,7 @@ def read_long(content: bytes, name: str, options: ReadOptions, problems: Problem
     rows, notes = _identified(table, lines["response"].unique(maintain_order=True), headers, options, problems)
     if reasons and not options.distress_coding:
         options = replace(options, distress_coding="codes")  # this is our own export
-    found = {}
+    found: dict[int, ResponseRow] = {}
     for (cell,), own in lines.partition_by("instrument", as_dict=True).items():
         instrument_id = str(cell or "").lower()
         if instrument_id not in instrument_ids():

@@ -126,7 +126,7 @@ def read_responses(
         options = replace(options, missing=(*options.missing, "unknown"))
     columns = find_items(table, instrument, mapped, reserved=[table.require(header) for header in named])
     answers, notes = decode(instrument, columns.cells, options, problems)
-    answered = pl.Series("answered", _answered(answers))
+    answered = pl.Series("answered", _answered(answers, table.cells.height))
     if who and when and not allow_repeats:
         _check_keys(table, who, when, answered, problems, required=bool(named))
     problems.raise_any()
@@ -147,13 +147,13 @@ def _check_keys(table: Table, who: str, when: str, answered: pl.Series, problems
     report_repeats([key.filter(identified) for key in keys], table.row_numbers.filter(identified), problems, advice)
 
 
-def _answered(answers: Mapping[str, Decoded]) -> NDArray[np.bool_]:
-    answered = np.False_
+def _answered(answers: Mapping[str, Decoded], rows: int) -> NDArray[np.bool_]:
+    answered = np.zeros(rows, dtype=bool)
     for decoded in answers.values():
-        answered = answered | decoded.rows_where([value not in _UNANSWERED for value in decoded.values])
+        answered |= decoded.rows_where([value not in _UNANSWERED for value in decoded.values])
         if answered.all():
             break
-    return np.asarray(answered)
+    return answered
 
 
 def _scores(instrument: Instrument, answers: Mapping[str, Decoded]) -> pl.DataFrame:
