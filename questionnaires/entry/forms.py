@@ -1,9 +1,10 @@
 """A whole instrument on one page, for entering, keying and correcting."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from crispy_forms.helper import FormHelper
 from django import forms
@@ -18,7 +19,8 @@ from questionnaires.models import Response
 from studies.pages import DateField
 
 
-class Doubt(NamedTuple):
+@dataclass(frozen=True)
+class Doubt:
     """Something that she is shown once before it is stored."""
 
     item: Item

@@ -78,7 +78,7 @@ class Sheet:
         """A paper form's date is on the paper, so it is never guessed."""
         if self.mode == Response.Mode.PAPER:
             return None
-        return timezone.localdate(self.response and self.response.started_at, self.participant.site.zone)
+        return timezone.localdate(self.response.started_at if self.response else None, self.participant.site.zone)
 
 
 def enter(request: StaffRequest, slot_id: UUID) -> HttpResponse:

@@ -4,8 +4,9 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.utils import timezone
 
+from audit import trail
 from audit.models import Entry
-from audit.trail import PATIENT
+from audit.trail import OPERATOR, PATIENT
 from clinic.otu import services as otu
 from clinic.review import fingerprints, signatures
 from clinic.review.corrections import correct_response, void_response
@@ -95,6 +96,11 @@ def death_and_back(world, participant):
         record_exit(by=world.nurse, participant=participant, event="died_on", on=day, reason="Slip")
 
 
+def start_date_and_back(world, participant):
+    for days in (89, 90):
+        trail.update(participant, actor=OPERATOR, action="corrected", started_on=world.days_ago(days))
+
+
 def query_it(world, participant):
     raise_query(by=world.monitor, response=lha(), item="q37", text="Sure?")
 
@@ -114,6 +120,7 @@ def complete_another_visit(world, participant):
         (finding_and_back, True, False),
         (add_an_event_and_void_it, True, False),
         (death_and_back, False, False),  # the visit's outstanding form stopped being expected
+        (start_date_and_back, True, False),
         (query_it, True, True),
         (complete_another_visit, True, True),
     ],
