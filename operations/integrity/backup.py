@@ -19,7 +19,7 @@ from django.utils import timezone
 
 from audit import trail
 from operations.integrity import archive
-from operations.integrity.snapshot import read_snapshot
+from reports.snapshot.reading import consistent_read
 
 
 def back_up(path: Path) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def back_up(path: Path) -> dict[str, Any]:
     descriptor, partial = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
     try:
         with os.fdopen(descriptor, "wb") as file:
-            with ZipFile(file, "w", ZIP_DEFLATED) as backup, read_snapshot():
+            with ZipFile(file, "w", ZIP_DEFLATED) as backup, consistent_read():
                 manifest = _write(backup, migrations)
             file.flush()
             os.fsync(descriptor)

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from operations.integrity.snapshot import read_snapshot
 from operations.integrity.verify import problems
+from reports.snapshot.reading import consistent_read
 from studies.schema import require_current_tables
 
 MOST_SHOWN = 200
@@ -17,7 +17,7 @@ class Command(BaseCommand):
         require_current_tables()
         checked: Counter[str] = Counter()
         found = 0
-        with read_snapshot():
+        with consistent_read():
             for found, problem in enumerate(problems(checked), 1):
                 if found <= MOST_SHOWN:
                     self.stdout.write(problem)
