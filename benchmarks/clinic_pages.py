@@ -85,13 +85,14 @@ def add_participants(world: World, numbers: range) -> None:
         model.objects.bulk_create(records, batch_size=2000)
 
 
-def median_ms(client: Client, path: str) -> float:
-    times = []
+def median_ms(client: Client, path: str) -> str:
+    elapsed, processor = [], []
     for _ in range(15):
-        began = time.perf_counter()
+        began, used = time.perf_counter(), time.process_time()
         assert client.get(path, HTTP_HOST="localhost").status_code == 200
-        times.append(time.perf_counter() - began)
-    return 1000 * statistics.median(times)
+        elapsed.append(time.perf_counter() - began)
+        processor.append(time.process_time() - used)
+    return f"{1000 * statistics.median(elapsed):5.0f} ({1000 * statistics.median(processor):.0f})"
 
 
 def main(sizes: list[int]) -> None:
@@ -101,14 +102,14 @@ def main(sizes: list[int]) -> None:
         world, client = study(), Client()
         paths = ["/today/", f"/participants/{fully_followed(world).pk}/", "/participants/?q=12", "/alerts/"]
         client.force_login(world.nurse)
-        print(f"{connection.vendor}, median ms: worklist, participant, search, alerts")
+        print(f"{connection.vendor}, median ms (of which this process's own): worklist, participant, search, alerts")
         for size in sizes:
             for first in range(Participant.objects.count(), size, 1000):
                 add_participants(world, range(first, min(first + 1000, size)))
             if connection.vendor == "postgresql":
                 with connection.cursor() as cursor:
                     cursor.execute("ANALYZE")  # as its autovacuum would have done by now
-            print(f"{size:>6} participants:", *(f"{median_ms(client, path):5.0f}" for path in paths), flush=True)
+            print(f"{size:>6} participants:", *(median_ms(client, path) for path in paths), flush=True)
     finally:
         connection.creation.destroy_test_db(name, verbosity=0)
 
