@@ -50,7 +50,7 @@ def methods(analysis: "Analysis") -> pl.DataFrame:
 
 
 def _entry(table: Table, column: Column) -> tuple[str | None, ...]:
-    kind = _TYPES.get(table.rows.schema[column.name].base_type(), "number")
+    kind = _TYPES.get(table.rows[column.name].dtype.base_type(), "number")
     values = "; ".join(str(v) if label == str(v) else f"{v} = {label}" for v, label in column.values.items())
     limits = "{:g} to {:g}".format(*column.range) if column.range else None
     return (

@@ -8,6 +8,7 @@ import polars as pl
 
 from reports.exports.archive import add_csv, open_zip
 from reports.exports.codebook import about, codebook
+from reports.exports.columns import Column
 from reports.exports.tables import Table, tables_of, with_opt_outs_apart
 from reports.progress import Progress, counted, part
 from reports.selection import Selection
@@ -25,10 +26,21 @@ def write(selection: Selection, path: Path, progress: Progress) -> None:
 
 def add_wide_tables(archive: ZipFile, tables: Sequence[Table], progress: Progress) -> None:
     for table in counted(tables, progress, "Writing the tables"):
-        as_text = [
-            pl.coalesce(pl.col(column.name).cast(pl.Int64).cast(pl.String), tokens)
-            for column in table.columns
-            if (tokens := table.tokens_in(column)) is not None
-        ]
-        instants = pl.selectors.datetime().dt.strftime("%Y-%m-%dT%H:%M:%SZ")
-        add_csv(archive, table.name, table.frame.with_columns(*as_text, instants))
+        # Text in one shared dictionary is checked for formulas once, rather than column by column.
+        words = pl.Categorical(pl.Categories.random())
+        cells = table.frame.with_columns(table.gaps.select(pl.all().name.prefix("gap ")))
+        add_csv(archive, table.name, cells.select(_as_written(table, column, words) for column in table.columns))
+
+
+def _as_written(table: Table, column: Column, words: pl.Categorical) -> pl.Expr:
+    cell, dtype = pl.col(column.name), table.rows[column.name].dtype
+    if tokens := table.tokens_of(column):
+        gap = pl.col(f"gap {column.name}")
+        return pl.coalesce(
+            cell.cast(pl.Int64).cast(pl.String), pl.when(gap.is_in(tokens)).then(gap).cast(pl.String)
+        ).cast(words)
+    if dtype == pl.Datetime:
+        return cell.dt.strftime("%Y-%m-%dT%H:%M:%SZ").cast(words)
+    if dtype == pl.String:
+        return cell.cast(words)
+    return cell.cast(pl.Int64) if column.values else cell

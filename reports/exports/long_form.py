@@ -27,7 +27,7 @@ def unpivoted(form: Form, people: range, codes: Sequence[str], keep: Sequence[st
     """The `keep` columns, then `item`, `value` (text) and `gap`, for each item or score that was asked."""
     rows = rows_of(form.table, people)
     table, gaps = form.table[rows], form.gaps[rows]
-    values = table.select(_as_text(code, table.schema[code]) for code in codes)
+    values = table.select(_as_text(code, table[code].dtype) for code in codes)
     reasons = [
         gaps[code] if code in gaps.columns else pl.repeat(None, table.height, dtype=GAP, eager=True) for code in codes
     ]

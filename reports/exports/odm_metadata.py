@@ -112,7 +112,7 @@ def _code_list(table: Table, column: Column) -> str:
 
 
 def _data_type(table: Table, column: Column) -> str:
-    dtype = table.rows.schema[column.name]
+    dtype = table.rows[column.name].dtype
     if dtype.is_temporal():
         return "date" if dtype == pl.Date else "datetime"
     if not table.is_numeric(column) or table.tokens_of(column):

@@ -7,19 +7,19 @@ from django.utils import timezone
 
 from audit.templatetags.trail import in_words, recorded_value
 from clinic.otu import wording
-from clinic.otu.models import AdverseEvent
+from clinic.otu.models import AdverseEvent, Assessment
 from clinic.otu.outcome import outcome_of
 from clinic.review import signatures
 from clinic.review.presenting import with_notes
-from questionnaires.models import Response
 from reports.exports.entries import exportable_entries
 from reports.exports.record_blocks import Block, day, facts, heading, moment, notice, paragraph, table
 from reports.exports.record_forms import conversation, signature_blocks, visit_blocks
 from reports.pdf import render
 from reports.snapshot.reading import consistent_read
-from studies.models import Participant
+from studies.models import FormSlot, Participant, Visit
 
 _YES_NO = {True: "Yes", False: "No", None: "Not decided"}
+_CORRECTABLE = (Participant, Visit, FormSlot, Assessment, AdverseEvent)
 _BOOKKEEPING = ("revision", "screening_key", "trial_key")
 
 
@@ -126,8 +126,8 @@ def _other_changes(participant: Participant, with_arm: bool) -> Iterator[Block]:
     """A change to an answer is shown beside that answer."""
     entries = (
         exportable_entries(with_arm=with_arm)
-        .filter(participant_id=participant.pk)
-        .exclude(Q(reason="") | Q(record_type=Response._meta.label_lower) | Q(field__in=_BOOKKEEPING))
+        .filter(participant_id=participant.pk, record_type__in=[model._meta.label_lower for model in _CORRECTABLE])
+        .exclude(Q(reason="") | Q(field__in=_BOOKKEEPING))
     )
     rows = [
         [

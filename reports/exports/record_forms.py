@@ -65,7 +65,7 @@ def _response(reading: Reading, site: Site) -> Iterator[Block]:
         rows += ["Scores", *([line.score.label, _banded(line.text or "Not scored", line.band)] for line in scores)]
     for section, lines in reading.sections():
         if lines:
-            rows += [section.title or "Answers", *(_answer(line, site) for line in lines)]
+            rows += [section.stem or section.title or "Answers", *(_answer(line, site) for line in lines)]
     yield table({"Item": 3, "Value": 2}, rows)
 
 

@@ -94,7 +94,7 @@ def _tests(form: Form) -> pl.DataFrame:
         if test.code in form.table.columns:
             item = form.instrument.items.get(test.code)
             names = (category(form.instrument.id), test.testcd, test.name, test.recall, "Y" if test.derived else None)
-            numeric = form.table.schema[test.code].is_numeric()
+            numeric = form.table[test.code].dtype.is_numeric()
             rows.append((test.code, *names, item and item.unit, item is not None and item.optional, numeric))
     return pl.DataFrame(rows, schema=_TESTS, orient="row")
 

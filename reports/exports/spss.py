@@ -46,6 +46,6 @@ def _write_table(table: Table, path: Path) -> None:
 
 
 def _measure(table: Table, column: Column) -> str:
-    if table.rows.schema[column.name] == pl.String:
+    if table.rows[column.name].dtype == pl.String:
         return "nominal"
     return "ordinal" if column.values else "scale"

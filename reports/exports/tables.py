@@ -27,13 +27,13 @@ class Table:
         return self.rows.select(column.name for column in self.columns).cast({pl.Boolean: pl.Int64})
 
     def is_numeric(self, column: Column) -> bool:
-        return self.rows.schema[column.name].is_numeric() or self.rows.schema[column.name] == pl.Boolean
+        dtype = self.rows[column.name].dtype
+        return dtype.is_numeric() or dtype == pl.Boolean
 
     def tokens_of(self, column: Column) -> list[str]:
         """The answers that a numeric item takes besides numbers: opt-outs, and an unrated symptom."""
-        if column.name not in self.gaps.columns or not self.is_numeric(column):
-            return []
-        return [value for value in column.values if isinstance(value, str)]
+        tokens = [value for value in column.values if isinstance(value, str)]
+        return tokens if tokens and self.is_numeric(column) else []
 
     def tokens_in(self, column: Column) -> pl.Series | None:
         """Those answers row by row, if anyone gave one."""

@@ -1,6 +1,7 @@
 """Submitted responses, from their stored JSON to a column for each item and score."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Final
 
@@ -19,6 +20,7 @@ from reports.study_data import FormData
 NOT_ASKED: Final = "not_asked"
 GAP: Final = pl.Enum([*map(str, Missing), PRESENT, NOT_ASKED])
 
+_RESPONSES_AT_ONCE = 4_096
 _FIELDS = {
     "record_id": "pk",
     "visit_id": "slot__visit_id",
@@ -65,11 +67,15 @@ def read_form(selection: Selection, instrument_id: str, visits: pl.DataFrame, on
         if any(len(codes) < len(instrument.items) for codes in asked):
             fields = fields | {"item_codes": "item_codes"}
     details = visits.select(pl.selectors.by_name(*_VISIT_COLUMNS, "scheduled", "started_on", require_all=False))
-    batches = []
-    for batch in text_batches(responses, fields):
-        batches.append(_decoded(instrument, batch))
-        on_batch(batch.height)
-    rows = pl.concat(batches).join(details, on="visit_id").sort("person", "visit_number")
+    batches: list[Future[pl.DataFrame]] = []
+    # Each batch is decoded while the database prepares the next.
+    with ThreadPoolExecutor(1) as decoder:
+        for batch in text_batches(responses, fields, _RESPONSES_AT_ONCE):
+            wait(batches[-1:])
+            batches.append(decoder.submit(_decoded, instrument, batch))
+            on_batch(batch.height)
+    in_order = details.sort("person", "visit_number")
+    rows = in_order.join(pl.concat(batch.result() for batch in batches), on="visit_id", maintain_order="left")
     gaps = {_gap_column(code): code for code in instrument.items}
     table = rows.drop(gaps).with_columns(day=(pl.col("completed_on") - pl.col("started_on")).dt.total_days())
     return Form(instrument, table, rows.select(list(gaps)).rename(gaps))
