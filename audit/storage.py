@@ -1,31 +1,42 @@
-"""The trail's two statements. Every answer runs them, and plain SQL spares it the ORM's overhead."""
+"""The trail's statements. Every answer runs some, and plain SQL spares it the ORM's overhead."""
 
 from collections.abc import Sequence
 from functools import cache
 from operator import attrgetter
 
-from django.db import DEFAULT_DB_ALIAS, connections
+from django.db import DEFAULT_DB_ALIAS, connections, models
 
 from audit.models import Entry
 
+EMPTY = (0, "")
 # The entries of one event share these, so the database's form of each is worked out once.
 _SHARED = ("at", "study_id", "site_id", "participant_id")
 _PLAIN = tuple(field.name for field in Entry._meta.fields if field.name not in ("id", *_SHARED))
 
 
-def lock_chain(record_type: str, record_id: str) -> tuple[int, str]:
-    """The position and digest of the chain's last entry. Nobody else can add to it until the transaction ends."""
+def lock_row(row: models.Model) -> None:
+    """Until the transaction ends. SQLite needs neither lock: its transactions take the write lock as they begin."""
+    if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
+        type(row)._base_manager.select_for_update(no_key=True).filter(pk=row.pk).exists()
+
+
+def lock_name(name: str) -> None:
+    """PostgreSQL has room for only some thousands of these at once, so rows are locked instead where there are any."""
     connection = connections[DEFAULT_DB_ALIAS]
-    with connection.cursor() as cursor:
-        # SQLite needs no lock here: its transactions take the write lock as they begin.
-        if connection.vendor == "postgresql":
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [record_id])
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtextextended(%s, 0))", [name])
+
+
+def last_entry(record_type: str, record_id: str) -> tuple[int, str]:
+    """The position and digest at the end of a chain."""
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         cursor.execute(
             "SELECT position, digest FROM audit_entry WHERE record_id = %s AND record_type = %s "
             "ORDER BY position DESC LIMIT 1",
             [record_id, record_type],
         )
-        return cursor.fetchone() or (0, "")
+        return cursor.fetchone() or EMPTY
 
 
 def insert(entries: Sequence[Entry]) -> None:

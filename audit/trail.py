@@ -10,9 +10,9 @@ from django.db import connection, models
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from audit import storage
 from audit.chain import digest_of
 from audit.models import Entry
-from audit.storage import insert, lock_chain
 
 NO_VALUE: Final = object()
 
@@ -53,17 +53,46 @@ class Audited(models.Model):
 Record = TypeVar("Record", bound=Audited)
 
 
-def record(*, actor: Actor, action: str, target: Audited, changes: Sequence[Change] = (), reason: str = "") -> None:
-    """One entry for each change, or a single entry for an event that changes no field."""
-    append(
-        actor=actor,
-        action=action,
-        record_type=target._meta.label_lower,
-        record_id=str(target.pk),
-        scope=target.audit_scope,
-        changes=changes,
-        reason=reason,
-    )
+def create(model: type[Record], *, actor: Actor, action: str, reason: str = "", **values: Any) -> Record:
+    """Insert a row and record the values that it was given."""
+    target = model(**values)
+    _require_transaction()
+    target.save(force_insert=True)
+    changes = [Change(name, new=value) for name, value in values.items() if value not in (None, "")]
+    _extend(_chain_of(target), storage.EMPTY, actor, action, changes, reason)
+    return target
+
+
+def update(target: Audited, *, actor: Actor, action: str, reason: str = "", **values: Any) -> list[Change]:
+    """Save and record those of the values that differ. The caller read the target under a lock."""
+    changes = [Change(name, old, new) for name, new in values.items() if (old := getattr(target, name)) != new]
+    if changes:
+        _require_transaction()
+        for change in changes:
+            setattr(target, change.field, change.new)
+        target.save(update_fields=[change.field for change in changes])
+        record(actor=actor, action=action, target=target, changes=changes, reason=reason, just_saved=True)
+    return changes
+
+
+def record(
+    *,
+    actor: Actor,
+    action: str,
+    target: Audited,
+    changes: Sequence[Change] = (),
+    reason: str = "",
+    just_saved: bool = False,
+) -> None:
+    """One entry for each change, or a single entry for an event that changes no field.
+
+    The lock on the target's row guards its chain, and a row that was `just_saved` is locked already.
+    """
+    _require_transaction()
+    if not just_saved:
+        storage.lock_row(target)
+    chain = _chain_of(target)
+    _extend(chain, storage.last_entry(chain.record_type, chain.record_id), actor, action, changes, reason)
 
 
 def append(
@@ -77,16 +106,49 @@ def append(
     reason: str = "",
 ) -> None:
     """`record`, for an event with no row of its own."""
+    _require_transaction()
+    storage.lock_name(record_id)
+    _extend(
+        _Chain(record_type, record_id, scope),
+        storage.last_entry(record_type, record_id),
+        actor,
+        action,
+        changes,
+        reason,
+    )
+
+
+def history_of(targets: Iterable[models.Model]) -> QuerySet[Entry]:
+    """Unscoped: the caller has already reached these records through the user's access."""
+    return Entry.objects.filter(record_id__in=[str(target.pk) for target in targets]).order_by("id")
+
+
+class _Chain(NamedTuple):
+    record_type: str
+    record_id: str
+    scope: Scope
+
+
+def _chain_of(target: Audited) -> _Chain:
+    return _Chain(target._meta.label_lower, str(target.pk), target.audit_scope)
+
+
+def _require_transaction() -> None:
     if not connection.in_atomic_block:
         raise RuntimeError("An audit entry must be written in the transaction that makes the change.")
-    position, digest = lock_chain(record_type, record_id)
+
+
+def _extend(
+    chain: _Chain, last: tuple[int, str], actor: Actor, action: str, changes: Sequence[Change], reason: str
+) -> None:
+    position, digest = last
     now = timezone.now()
     entries = []
     for change in changes or [Change()]:
         position += 1
         entry = Entry(
-            record_type=record_type,
-            record_id=record_id,
+            record_type=chain.record_type,
+            record_id=chain.record_id,
             position=position,
             at=now,
             actor=actor.name,
@@ -97,36 +159,11 @@ def append(
             new=encode(change.new),
             reason=reason,
             reveals_arm=change.field == "arm",
-            **scope._asdict(),
+            **chain.scope._asdict(),
         )
         entry.digest = digest = digest_of(entry, digest)
         entries.append(entry)
-    insert(entries)
-
-
-def create(model: type[Record], *, actor: Actor, action: str, reason: str = "", **values: Any) -> Record:
-    """Insert a row and record the values that it was given."""
-    target = model(**values)
-    target.save(force_insert=True)
-    changes = [Change(name, new=value) for name, value in values.items() if value not in (None, "")]
-    record(actor=actor, action=action, target=target, changes=changes, reason=reason)
-    return target
-
-
-def update(target: Audited, *, actor: Actor, action: str, reason: str = "", **values: Any) -> list[Change]:
-    """Save and record those of the values that differ. The caller holds the row's lock."""
-    changes = [Change(name, old, new) for name, new in values.items() if (old := getattr(target, name)) != new]
-    if changes:
-        for change in changes:
-            setattr(target, change.field, change.new)
-        target.save(update_fields=[change.field for change in changes])
-        record(actor=actor, action=action, target=target, changes=changes, reason=reason)
-    return changes
-
-
-def history_of(targets: Iterable[models.Model]) -> QuerySet[Entry]:
-    """Unscoped: the caller has already reached these records through the user's access."""
-    return Entry.objects.filter(record_id__in=[str(target.pk) for target in targets]).order_by("id")
+    storage.insert(entries)
 
 
 class _Encoder(DjangoJSONEncoder):

@@ -202,7 +202,7 @@ def store_answers(
         response.answers = new
         response.revision += 1
         response.save(update_fields=["answers", "revision"])
-        trail.record(actor=actor, action=action, target=response, changes=changes, reason=reason)
+        trail.record(actor=actor, action=action, target=response, changes=changes, reason=reason, just_saved=True)
     return changes
 
 

@@ -35,7 +35,7 @@ def test_a_change_is_undone_when_its_entry_cannot_be_written(focus2, monkeypatch
     def full_disk(entries):
         raise OSError
 
-    monkeypatch.setattr(trail, "insert", full_disk)
+    monkeypatch.setattr("audit.storage.insert", full_disk)
     with pytest.raises(OSError):  # noqa: PT011
         focus2.enrol()
     assert not Participant.objects.exists()
