@@ -13,6 +13,6 @@ def sweep() -> None:
     """Run by the scheduler several times in each lease."""
     from reports.services import start_weekly_reports  # it queues the task above
 
-    start_weekly_reports()
     for report_id in building.recover():
         build_report.delay(str(report_id))
+    start_weekly_reports()

@@ -19,7 +19,7 @@ def queue_on_commit(task: Task, *args: object) -> None:
 
 
 def _publish_without_stalling(task: Task, args: tuple[object, ...]) -> None:
-    if task.app.conf.broker_url == "memory://":
+    if task.app.conf.broker_url.startswith("memory://"):
         task.apply_async(args)
         return
     # A broker that accepts connections but never answers would otherwise hold the request until it timed out.

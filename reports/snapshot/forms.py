@@ -86,7 +86,7 @@ def _decoded(instrument: Instrument, batch: pl.DataFrame) -> pl.DataFrame:
     scores = {score.code: pl.String if score.kind == "text" else pl.Float64 for score in instrument.scores}
     # Decoding makes a skip (null) and an absent key alike, so skips first become "", which no answer can be.
     # A quotation mark inside a write-in follows a backslash, so only the end of a key can match.
-    answers = pl.col("answers").str.replace_all(r'(?-u:\b)": null', '":""')
+    answers = pl.col("answers").str.replace_all(r'(?-u:\b)": ?null', '":""')
     decoded = [answers.str.json_decode(pl.Struct(dict.fromkeys(instrument.items, pl.String))).struct.unnest()]
     if scores:
         decoded.append(pl.col("scores").str.json_decode(pl.Struct(scores)).struct.unnest())
