@@ -15,7 +15,7 @@ from reports.study_data import StudyData
 # Past these, the column named is surely another, such as a date or a participant's number.
 MAX_VISITS = 200
 MAX_ARMS = 8
-_NO_ARM = ("na", "n/a", ".")
+_NO_VALUE = ("na", "n/a", "#n/a", "nan", ".")
 _NUMBER = re.compile(r"((?:(?<!\w)-)?[0-9]+(?:\.[0-9]+)?)")
 
 
@@ -24,7 +24,7 @@ def study_from_file(responses: Responses, *, title: str, baseline: str, arm: str
     form, table = responses.form, responses.table
     visit = _one_spelling(_plain_numbers(form.table["visit"]))
     keys = pl.DataFrame([_one_spelling(form.table["participant"]), visit])
-    _refuse_repeats(keys, responses)
+    _check_keys(keys, responses)
     visits = _visits(visit, baseline, f'Column "{responses.visit}" of {table.name}')
     notes = [f"Visits, in order: {listed(visits)}."]
     participants = keys.select(pl.col("participant").drop_nulls().unique(maintain_order=True))
@@ -50,6 +50,17 @@ def study_from_file(responses: Responses, *, title: str, baseline: str, arm: str
     return data, notes
 
 
+def with_named_visits(data: StudyData, header: str) -> StudyData:
+    """For the PDF, where "change to Cycle 3" reads and "change to 3" does not."""
+    if not all(_NUMBER.fullmatch(visit) for visit in data.visits):
+        return data
+    word = header.capitalize() if header.lower() in ("cycle", "day", "week", "month") else "Visit"
+    named = pl.format("{} {}", pl.lit(word), "visit")
+    forms = {key: replace(form, table=form.table.with_columns(visit=named)) for key, form in data.forms.items()}
+    visits = tuple(f"{word} {visit}" for visit in data.visits)
+    return replace(data, visits=visits, baseline=visits[0], forms=forms)
+
+
 def natural_order(name: str) -> list[str | float]:
     """A key by which "Cycle 10" follows "Cycle 9"."""
     return [float(part) if i % 2 else part.strip().casefold() for i, part in enumerate(_NUMBER.split(name))]
@@ -61,16 +72,22 @@ def _plain_numbers(names: pl.Series) -> pl.Series:
 
 
 def _one_spelling(names: pl.Series) -> pl.Series:
-    """Names that differ only in letter case or runs of spaces, all as the first of them is written."""
-    folded = pl.col(names.name).str.to_lowercase().str.replace_all(r"\s+", " ")
-    return names.to_frame().select(pl.col(names.name).first().over(folded)).to_series()
+    """Names that differ only in letter case or spacing, all as the first of them is written. "NA" is no name."""
+    folded = pl.col(names.name).str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
+    return names.to_frame().select(pl.when(~folded.is_in(_NO_VALUE)).then(pl.first().first().over(folded))).to_series()
 
 
-def _refuse_repeats(keys: pl.DataFrame, responses: Responses) -> None:
-    """The reader has refused plain repeats. These are the ones that appear once spellings are settled."""
+def _check_keys(keys: pl.DataFrame, responses: Responses) -> None:
+    """The reader has refused blanks and plain repeats. These hide behind an "NA" or another spelling."""
     problems = Problems(responses.table.name)
     rows = responses.table.row_numbers.filter(responses.answered)
-    report_repeats(keys.filter(responses.answered).get_columns(), rows, problems)
+    columns = keys.filter(responses.answered).get_columns()
+    for header, column in zip((responses.participant, responses.visit), columns, strict=True):
+        problems.add_rows(
+            rows.filter(column.is_null()).to_list(), header, "this is missing, but the row holds answers."
+        )
+    if not problems:
+        report_repeats(columns, rows, problems)
     problems.raise_any()
 
 
@@ -92,7 +109,6 @@ def _arms(keys: pl.DataFrame, responses: Responses, header: str) -> pl.DataFrame
     table = responses.table
     arm = _one_spelling(_plain_numbers(table.labelled(header)))
     given = keys.select("participant", arm=arm, row=table.row_numbers).drop_nulls()
-    given = given.filter(~pl.col("arm").str.to_lowercase().is_in(_NO_ARM))
     if (count := given["arm"].n_unique()) > MAX_ARMS:
         raise BadInput(
             f'Column "{header}" of {table.name} has {count:,} different values. A report takes {MAX_ARMS} arms.'

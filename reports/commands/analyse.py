@@ -9,11 +9,12 @@ import polars as pl
 
 from questionnaires.instruments import OTU_INPUTS
 from reports.analysis import Analysis, analyse
-from reports.analysis.from_file import study_from_file
+from reports.analysis.from_file import study_from_file, with_named_visits
 from reports.csv_files import write_csv
 from reports.errors import BadInput
 from reports.pdf import study_report
 from reports.reading import ReadOptions, add_reader_arguments, find_instrument, read_file, read_responses
+from reports.study_data import StudyData
 
 PDF_NAME = "report.pdf"
 NOTE_LENGTH = 400
@@ -44,14 +45,20 @@ def run(args: argparse.Namespace) -> None:
     notes = [*responses.notes, *notes]
     for note in notes:
         print(note, file=sys.stderr)
-    analysis = analyse(data)
-    analysis.about.extend(("Reading the file", textwrap.shorten(note, NOTE_LENGTH, placeholder=" …")) for note in notes)
+    analysis = _analysis(data, notes)
     tables = {f"{name}.csv": table.frame for name, table in analysis.tables.items()} | {"about.csv": _about(analysis)}
     for name in (*tables, PDF_NAME):
         if (args.output / name).is_file() and (args.output / name).samefile(args.file):
             raise BadInput(f"The table {name} would overwrite {args.file}. Choose another folder.")
-    _write(args.output, tables, study_report(data, analysis))
+    named = with_named_visits(data, args.visit)
+    _write(args.output, tables, study_report(named, analysis if named is data else _analysis(named, notes)))
     print(f"Wrote {PDF_NAME} and {len(tables)} CSV files to {args.output}")
+
+
+def _analysis(data: StudyData, notes: list[str]) -> Analysis:
+    analysis = analyse(data)
+    analysis.about.extend(("Reading the file", textwrap.shorten(note, NOTE_LENGTH, placeholder=" …")) for note in notes)
+    return analysis
 
 
 def _about(analysis: Analysis) -> pl.DataFrame:

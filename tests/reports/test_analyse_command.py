@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from pypdf import PdfReader
 
 from reports.analysis.from_file import natural_order
 from reports.commands import analyse
@@ -42,6 +43,7 @@ def test_spellings_are_settled_and_an_arm_need_be_given_once(tmp_path):
     assert [(row["arm"], row["n"], row["n_high"]) for row in adjusted[:2]] == [("all", "2", "1"), ("Drug", "2", "1")]
     completed = [(row["visit"], row["completed"]) for row in table(tmp_path, "completion") if row["arm"] == "all"]
     assert completed == [("1", "3"), ("2", "2"), ("3", "0")]
+    assert "Visit 2" in PdfReader(tmp_path / "out" / "report.pdf").pages[1].extract_text()
 
 
 def test_a_file_with_only_a_header_gives_an_empty_report(tmp_path):
@@ -54,6 +56,7 @@ def test_a_file_with_only_a_header_gives_an_empty_report(tmp_path):
     [
         ("a,2,X,1\n", {}, 'no baseline visit "1". It has "2"'),
         ("a,1,X,1\na,2,Y,1\n", {}, 'Row 3, column arm: participant "a" is in arm "Y", but in "X" on row 2'),
+        ("a,1,X,1\na,NA,X,1\n", {}, "Row 3, column visit: this is missing"),
         ("a,1,X,1\na,1.0,X,1\n", {}, "appear twice"),
         ("".join(f"p{n},1,arm {n},1\n" for n in range(9)), {}, "9 different values"),
         ("a,1,X,1\n", {"instrument": "otu"}, "trialsite score otu"),

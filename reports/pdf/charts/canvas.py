@@ -120,7 +120,7 @@ def visit_labels(visits: Sequence[str], width: float) -> tuple[list[str], str]:
     """Names for an axis: in full if they fit, else as initials, else numbered. With a key to them, if one is needed."""
     if _widest(visits, SIZE) < width / len(visits):
         return list(visits), ""
-    short = ["".join(p if p.isdigit() else p[0].upper() for p in re.findall(r"\d+|[^\W\d]+", v)) for v in visits]
+    short = [re.sub(r"([^\W\d])[^\W\d]*", r"\1", visit).replace(" ", "").upper() for visit in visits]
     if len(set(short)) < len(short) or not all(0 < len(name) <= 4 for name in short):
         short = [str(number) for number in range(1, len(visits) + 1)]
     key = [

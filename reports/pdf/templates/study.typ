@@ -64,7 +64,7 @@
   } else if part.kind == "findings" {
     list(spacing: 7pt, marker: text(fill: accent)[•], ..part.pairs.map(((name, words)) => [#strong(name). #words]))
   } else if part.kind == "facts" {
-    text(size: 8.5pt, facts(part.pairs))
+    block(breakable: false, text(size: 8.5pt, facts(part.pairs)))
   } else if part.kind == "contents" {
     block(breakable: false, above: 14pt, {
       heading(level: 2, outlined: false)[Contents]
