@@ -32,7 +32,7 @@ class PackForm(forms.Form):
         coerce=lambda direction: direction == "rtl",
         empty_value=None,
     )
-    sheet = forms.FileField(label="Filled-in sheet", help_text="Excel, OpenDocument or CSV.")
+    sheet = forms.FileField(label="Filled-in sheet", help_text="Excel, OpenDocument or UTF-8 CSV.")
 
     def clean_language(self) -> str:
         parts = _LANGUAGE_TAG.fullmatch(self.cleaned_data["language"].lower().replace("_", "-"))

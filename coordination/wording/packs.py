@@ -99,6 +99,7 @@ def _problems(study: Study, instrument_id: str, texts: Mapping[str, str]) -> Ite
         "Unknown": [key[:80] for key in texts if key not in known],
         f"Longer than {LONGEST_TEXT:,} characters": [key for key, text in given.items() if len(text) > LONGEST_TEXT],
         "Holding control characters": [key for key, text in given.items() if _CONTROL_CHARACTER.search(text)],
+        'With "???" where letters were lost in saving': [key for key, text in given.items() if "???" in text],
         "With two answers worded alike": _with_twin_answers(instrument_id, given),
     }.items():
         if keys:

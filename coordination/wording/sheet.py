@@ -1,5 +1,6 @@
 """A pack as a spreadsheet, out and in. The libraries for each are loaded only when it is asked for."""
 
+import codecs
 import io
 from collections.abc import Mapping
 
@@ -8,6 +9,7 @@ from reports.errors import BadInput
 from studies.models import Study
 
 KEY, WORDING = "key", "wording"
+_WORKBOOK_OR_UTF_16 = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _WIDTHS = {KEY: 32, "built-in text": 60, WORDING: 60, "note": 44}
 
 
@@ -40,6 +42,7 @@ def read_sheet(content: bytes, name: str) -> dict[str, str]:
     """Each key's wording, blank where there is none."""
     from reports.reading import read_table
 
+    _require_unicode(content, name)
     table = read_table(content, name, _WIDTHS)
     rows = zip(table.row_numbers, table.text(table.require(KEY)), table.text(table.require(WORDING)), strict=True)
     texts, first_row, problems = {}, dict[str, int](), []
@@ -54,3 +57,12 @@ def read_sheet(content: bytes, name: str) -> dict[str, str]:
     if problems:
         raise BadInput(f"{name} must have one row for each key.", problems)
     return texts
+
+
+def _require_unicode(content: bytes, name: str) -> None:
+    """The reader would guess an older encoding, and a wrong guess would garble what patients read."""
+    if not content.startswith(_WORKBOOK_OR_UTF_16):
+        try:
+            content.decode()
+        except UnicodeDecodeError:
+            raise BadInput(f"{name} is neither a workbook nor UTF-8 text. Save it as Excel or as CSV UTF-8.") from None

@@ -81,6 +81,8 @@ def test_other_refusals_name_their_cause(desk):
         (desk.upload(b"code,text\n1,2\n"), 'no column "key"'),
         (desk.upload(b"PK\x03\x04 cut short"), "cannot be read as a workbook"),
         (desk.upload(texts | {"interface.next": "{name}"}), "interface.next must have nothing in curly brackets"),
+        (desk.upload("key,wording\ntitle,痛み\n".encode("shift_jis")), "nor UTF-8"),
+        (desk.upload(texts | {"title": "?????"}), "letters were lost in saving (1): title"),
         (desk.upload(twins, "msas-sf"), "two answers worded alike"),
         (desk.upload(texts, language="Japanese"), "not its name"),
         (desk.upload(texts, language="yi"), "choose its direction"),
