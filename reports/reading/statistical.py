@@ -4,24 +4,21 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-import pyreadstat
-
-from reports.errors import BadInput
 from reports.reading.grid import Grid, ValueLabel, as_text, column_of
 from reports.reading.limits import MAX_SHEET_CELLS, check_shape
 
 
 def read_statistical(content: bytes, name: str, *, spss: bool) -> Grid:
+    """Only through `isolation.read_apart`, which also reports a damaged file."""
+    import pyreadstat
+
     read: Any = pyreadstat.read_sav if spss else pyreadstat.read_dta
-    try:
-        _, meta = read(io.BytesIO(content), metadataonly=True, output_format="dict")
-        width = max(meta.number_columns, 1)
-        check_shape(name, meta.number_rows or 0, width, MAX_SHEET_CELLS)
-        # Some SPSS files do not say how many rows they have.
-        row_limit = 0 if meta.number_rows else MAX_SHEET_CELLS // width + 1
-        data, meta = read(io.BytesIO(content), user_missing=True, row_limit=row_limit, output_format="dict")
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError) as error:
-        raise BadInput(f"{name} cannot be read as {'an SPSS' if spss else 'a Stata'} file: {error}.") from error
+    _, meta = read(io.BytesIO(content), metadataonly=True, output_format="dict")
+    width = max(meta.number_columns, 1)
+    check_shape(name, meta.number_rows or 0, width, MAX_SHEET_CELLS)
+    # Some SPSS files do not say how many rows they have.
+    row_limit = 0 if meta.number_rows else MAX_SHEET_CELLS // width + 1
+    data, meta = read(io.BytesIO(content), user_missing=True, row_limit=row_limit, output_format="dict")
     check_shape(name, max(map(len, data.values()), default=0), width, MAX_SHEET_CELLS)
     labels = {header: _value_labels(meta, header, cells) for header, cells in data.items()}
     columns = [column_of(cells) for cells in data.values()]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self, cast
 
 import numpy as np
@@ -15,7 +15,9 @@ from reports.errors import BadInput
 from reports.reading.delimited import read_delimited
 from reports.reading.grid import Grid, ValueLabel
 from reports.reading.headers import column_letters, key_of
+from reports.reading.isolation import read_apart
 from reports.reading.limits import check_size
+from reports.reading.statistical import read_statistical
 
 _PADDING = " \t\r\n\u00a0\u2007\u202f\u200b\ufeff\u3000"
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
@@ -115,15 +117,16 @@ def read_table(content: bytes, name: str, expected_headers: Iterable[str] = (), 
 
 
 def _read_grid(content: bytes, name: str, expected_keys: set[str], sheet: str | None) -> Grid:
-    # These libraries are imported only for a file that needs them: a CSV's whole run is shorter than their start-up.
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from reports.reading.workbooks import read_workbook
 
-        return read_workbook(content, name, expected_keys, sheet)
+        read = partial(read_workbook, content, name, expected_keys, sheet)
+        # Only in an .xlsx can a sheet's size be checked before it is unpacked.
+        is_xlsx = content.startswith(b"PK") and b"xl/workbook.xml" in content
+        return read() if is_xlsx else read_apart(read, name, "a workbook")
     if (spss := content.startswith((b"$FL2", b"$FL3"))) or _STATA.match(content):
-        from reports.reading.statistical import read_statistical
-
-        return read_statistical(content, name, spss=spss)
+        kind = "an SPSS file" if spss else "a Stata file"
+        return read_apart(partial(read_statistical, content, name, spss=spss), name, kind)
     return read_delimited(content, name, expected_keys)
 
 

@@ -202,7 +202,9 @@ def test_an_export_imports_into_an_empty_copy_with_identical_answers_and_scores(
             assert previewed(copy, archive.read(f"{name}.csv"), holds).state == "unchanged"
 
 
-@pytest.mark.parametrize(("format", "member"), [("csv", "msas-sf.csv"), ("spss", "msas-sf.sav"), ("stata", "msas-sf.dta")])
+@pytest.mark.parametrize(
+    ("format", "member"), [("csv", "msas-sf.csv"), ("spss", "msas-sf.sav"), ("stata", "msas-sf.dta")]
+)
 def test_a_wide_export_is_read_back_with_the_same_answers(ovarian, tmp_path, format, member):
     ovarian.submit(ovarian.enrol(), "Baseline", "msas-sf", {"msas_pain": "present", "msas_energy": 5, "msas_sad": None})
     call_command("report", "ovarian", format, "-o", tmp_path / "export.zip")

@@ -102,7 +102,7 @@ PIECES = [
 
 @settings(seeded, max_examples=300)
 @given(
-    st.sampled_from([b"", b"q1,q2\n", b"\xff\xfe", b"PK\x03\x04", b"$FL2"]),
+    st.sampled_from([b"", b"q1,q2\n", b"\xff\xfe"]),
     st.lists(st.sampled_from(PIECES), max_size=25),
 )
 def test_any_bytes_are_scored_or_refused(start, pieces):

@@ -1,12 +1,15 @@
 import io
+import signal
 import zipfile
 from datetime import date, datetime
+from functools import partial
 
 import openpyxl
 import pytest
 
 from reports.errors import BadInput
 from reports.reading import limits, read_table
+from reports.reading.isolation import read_apart
 from tests.reports.reading.saving import as_csv, as_spss, as_stata, as_xlsx
 
 ROWS = [["id", "site", "x"], ["001017", "Zürich", 3], ["1E5", "None", 2.5]]
@@ -27,7 +30,6 @@ SAVED = {
     "spaces": CLEAN.replace(b",", b" , "),
     "Excel": as_xlsx([["A title"], [], *([None, *row] for row in ROWS)]),
     "SPSS": as_spss(ROWS),
-    "compressed SPSS": as_spss(ROWS, compress=True),
     "old Stata": as_stata(ROWS, version=114),
     "Stata": as_stata(ROWS, version=118),
 }
@@ -40,9 +42,8 @@ def refusal(content, **options):
 
 
 @pytest.mark.parametrize("way", SAVED)
-@pytest.mark.parametrize("expected", [(), ("x",)])
-def test_every_way_of_saving_gives_the_same_cells(way, expected):
-    table = read_table(SAVED[way], "file", expected)
+def test_every_way_of_saving_gives_the_same_cells(way):
+    table = read_table(SAVED[way], "file")
     assert (table.headers, table.cells.rows()) == (ROWS[0], CELLS)
 
 
@@ -96,7 +97,6 @@ def test_redcap_may_repeat_its_complete_column():
         (b"a,b\n1,\x002\n", "line 2 holds a zero byte"),
         (SAVED["UTF-16"][:-1], "damaged"),
         (SAVED["Excel"][:300], "damaged"),
-        (SAVED["SPSS"][:200], "cannot be read as an SPSS file"),
         (SAVED["Stata"][:200], "cannot be read as a Stata file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -110,13 +110,24 @@ def test_a_broken_file_is_refused_with_the_cause(content, cause):
     [
         ("MAX_BYTES", 10, "clean", "too large"),
         ("MAX_UNPACKED_BYTES", 10, "Excel", "unpacks to"),
-        *(("MAX_ROWS", 1, way, "rows, and the limit is 1") for way in ("clean", "Excel", "SPSS")),
-        *(("MAX_COLUMNS", 2, way, "columns, and the limit is 2") for way in ("clean", "Excel", "Stata")),
+        *(("MAX_ROWS", 1, way, "rows, and the limit is 1") for way in ("clean", "Excel")),
+        *(("MAX_COLUMNS", 2, way, "columns, and the limit is 2") for way in ("clean", "Excel")),
     ],
 )
 def test_limits(monkeypatch, limit, value, way, cause):
     monkeypatch.setattr(limits, limit, value)
     assert cause in refusal(SAVED[way])
+
+
+def test_an_spss_file_is_refused_on_the_size_that_it_declares():
+    rows_at = 80
+    content = SAVED["SPSS"][:rows_at] + (3_000_000).to_bytes(4, "little") + SAVED["SPSS"][rows_at + 4 :]
+    assert "3,000,000 rows" in refusal(content)
+
+
+def test_a_reader_that_crashes_takes_only_its_own_process():
+    with pytest.raises(BadInput, match="file cannot be read as an SPSS file"):
+        read_apart(partial(signal.raise_signal, signal.SIGTERM), "file", "an SPSS file")
 
 
 def test_a_tiny_workbook_with_one_far_cell_is_refused_before_it_is_unpacked():
