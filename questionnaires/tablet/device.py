@@ -7,6 +7,7 @@ from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from questionnaires import rows
 from questionnaires.tablet import claiming, credentials
 from questionnaires.tablet.models import Sitting
 
@@ -22,7 +23,7 @@ _TOKEN_LIFETIME = timedelta(days=90)
 def sitting_of(request: HttpRequest) -> Sitting | None:
     token = request.COOKIES.get(TOKEN)
     try:
-        return Sitting.objects.get(token_hash=credentials.hash_of_secret(token)) if token else None
+        return rows.get(Sitting, "token_hash", credentials.hash_of_secret(token)) if token else None
     except Sitting.DoesNotExist:
         return None
 

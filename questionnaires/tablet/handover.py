@@ -28,6 +28,11 @@ def patient_slots(visit: Visit) -> list[FormSlot]:
     return [slot for slot in visit.slots.all() if get_instrument(slot.instrument).respondent == "patient"]
 
 
+def slots_on_offer(visit: Visit) -> list[FormSlot]:
+    on_paper, states = sittings.slots_on_paper(visit), (FormSlot.State.EXPECTED, FormSlot.State.DECLINED)
+    return [slot for slot in patient_slots(visit) if slot.state in states and slot.pk not in on_paper]
+
+
 @transaction.atomic
 def hand_over(
     *,
@@ -42,7 +47,7 @@ def hand_over(
     visit.participant, actor = begin_change(by, visit.participant)
     if mode not in MODES:
         raise ValidationError({"mode": "A tablet is filled in by the patient, or read aloud."})
-    slots = [slot for slot in patient_slots(visit) if instruments is None or slot.instrument in instruments]
+    slots = [slot for slot in slots_on_offer(visit) if instruments is None or slot.instrument in instruments]
     entered_by = by if mode == Response.Mode.ASSISTED else None
     for slot in slots:
         if instruments is not None and slot.state == FormSlot.State.DECLINED:

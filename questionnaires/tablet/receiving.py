@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from audit import trail
 from audit.trail import Change
-from questionnaires import responses
+from questionnaires import responses, rows
 from questionnaires.models import Response
 from questionnaires.tablet import sittings
 from questionnaires.tablet.events import CHANGES_FORM, ENDS_FORM, Batch, Do, Event, now
@@ -77,7 +77,7 @@ def _follow_activity(sitting: Sitting, events: list[Event]) -> None:
 
 def _times_of(sitting: Sitting, response_id: UUID) -> AnswerTimes:
     try:
-        times = AnswerTimes.objects.get(pk=response_id)
+        times = rows.get(AnswerTimes, "response", response_id)
     except AnswerTimes.DoesNotExist:
         raise NotHerForm from None
     if str(sitting.pk) not in times.heard:
@@ -87,13 +87,15 @@ def _times_of(sitting: Sitting, response_id: UUID) -> AnswerTimes:
 
 def _look_at_form(sitting: Sitting, batch: Batch) -> Receipt:
     times = _times_of(sitting, batch.response_id)
-    response = Response.objects.select_related("slot").get(pk=batch.response_id)
+    response = rows.get(Response, "id", batch.response_id, related="slot")
     return Receipt(response, clock_of(times), not _why_closed(response), batch.revision != response.revision)
 
 
 def _why_closed(response: Response) -> str:
     if response.status != Response.Status.DRAFT:
         return f"The form had already been {response.status}."
+    if response.mode == Response.Mode.PAPER and response.answers:
+        return "Staff were keying the form from paper."
     return "" if response.slot.state == FormSlot.State.EXPECTED else "The form was no longer expected."
 
 
@@ -131,7 +133,7 @@ def _change_form(sitting: Sitting, batch: Batch, events: list[Event]) -> Receipt
 
     times.heard[str(sitting.pk)] = max(times.heard[str(sitting.pk)], events[-1].at)
     times.revision, times.saved_at = response.revision, timezone.now()
-    times.save(force_update=True)
+    rows.save(times, "given", "heard", "finished", "revision", "saved_at")
     is_open = not closed and response.status == Response.Status.DRAFT
     return Receipt(response, clock_of(times), is_open, changed_elsewhere or bool(unused), note)
 

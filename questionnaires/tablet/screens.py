@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import groupby
 
-from django.core.exceptions import ValidationError
+from django import forms
 
-from questionnaires.fields import RATING, ItemsForm, initial_for
+from questionnaires.fields import answer_from, fields_for, initial_for
 from questionnaires.instruments import get_instrument
 from questionnaires.instruments.definition import PRESENT, AnswerMap, Instrument, Item, Kind, Section, Value
 from questionnaires.models import Response
@@ -54,15 +54,14 @@ class Screen:
         initial = (pair for item in self.items for pair in initial_for(item, answers.get(item.code)).items())
         return {name: str(value) for name, value in initial if value is not None}
 
-    def field_names(self) -> list[str]:
-        return [name for item in self.items for name in (item.code, item.code + RATING)]
+    @cached_property
+    def form_fields(self) -> dict[str, forms.Field]:
+        return {name: field for item in self.items for name, field in fields_for(item).items()}
 
     def answers_from(self, fields: Mapping[str, str], *, moved_on: bool) -> dict[str, Value | None]:
-        """A blank becomes a skip only when she moves on from it."""
-        form = ItemsForm(fields, items=self.items, answers={})
-        if not form.is_valid():
-            raise ValidationError("That is not an answer to this question.", code="invalid")
-        answers = form.answers()
+        """A blank becomes a skip only when she moves on from it. Raises ValidationError."""
+        cleaned = {name: field.clean(fields.get(name)) for name, field in self.form_fields.items()}
+        answers = {item.code: answer_from(item, cleaned) for item in self.items}
         return {i.code: answers[i.code] for i in self.shown(answers) if moved_on or answers[i.code] is not None}
 
 

@@ -1,6 +1,7 @@
 """The course of a sitting: its forms, its lock and its end."""
 
 from datetime import datetime
+from uuid import UUID
 
 from django.db import transaction
 from django.utils import timezone
@@ -11,7 +12,7 @@ from questionnaires import responses
 from questionnaires.models import Response
 from questionnaires.selection import current_response
 from questionnaires.tablet.models import AnswerTimes, Sitting
-from studies.models import FormSlot
+from studies.models import FormSlot, Visit
 from studies.rules import locked_participant
 
 Status = Sitting.Status
@@ -52,8 +53,15 @@ def end(sitting: Sitting, status: str, actor: Actor, reason: str = "") -> None:
         trail.update(sitting, actor=actor, action=action, reason=reason, status=status, ended_at=timezone.now())
 
 
+def slots_on_paper(visit: Visit) -> set[UUID]:
+    """Those that staff have begun to key, which no tablet may take over."""
+    keyed = Response.objects.filter(slot__visit=visit, mode=Response.Mode.PAPER).exclude(status=Response.Status.VOIDED)
+    return {slot_id for slot_id, answers in keyed.values_list("slot_id", "answers") if answers}
+
+
 def slots_due(sitting: Sitting) -> list[FormSlot]:
-    return list(sitting.visit.slots.filter(instrument__in=sitting.instruments, state=FormSlot.State.EXPECTED))
+    expected = sitting.visit.slots.filter(instrument__in=sitting.instruments, state=FormSlot.State.EXPECTED)
+    return list(expected.exclude(pk__in=slots_on_paper(sitting.visit)))
 
 
 def end_if_done(sitting: Sitting) -> None:
@@ -70,13 +78,13 @@ def open_next_form(sitting: Sitting) -> tuple[Response, AnswerTimes] | None:
         return None
     response = current_response(slot)
     times = AnswerTimes.objects.filter(response=response).first() if response else None
-    if response and times and str(sitting.pk) in times.heard:
+    if response and times and str(sitting.pk) in times.heard and response.mode == sitting.mode:
         return response, times
     entered_by = sitting.handed_over_by if sitting.mode == Response.Mode.ASSISTED else None
     response = responses.start(
         actor=sitting.actor, slot=slot, mode=sitting.mode, entered_by=entered_by, language=sitting.language
     )
     times, _ = AnswerTimes.objects.get_or_create(response=response, defaults={"saved_at": response.started_at})
-    times.heard[str(sitting.pk)] = 0
+    times.heard.setdefault(str(sitting.pk), 0)
     times.save(update_fields=["heard"])
     return response, times

@@ -129,13 +129,13 @@ def test_a_further_write_in_is_offered_only_after_one_is_used(ovarian):
     assert "<b>" not in tablet.page.html
 
 
-@pytest.mark.parametrize("typed", ["201", "-1", "1.5", "twice", "nan"])
-def test_a_bad_count_is_explained_and_kept_on_the_screen(ovarian, typed):
+def test_a_bad_count_is_explained_and_kept_on_the_screen(ovarian):
     tablet = Device(ovarian, visit_with(ovarian, "cha-patient"))
     tablet.open("/tablet/sitting/?step=22")
-    page = tablet.press("next", e1=typed)
-    assert "Please enter a whole number from 0 to 200." in page.text
-    assert f'value="{typed}"' in page.html
+    for typed in ("201", "-1", "1.5", "twice", "nan"):
+        page = tablet.press("next", e1=typed)
+        assert "Please enter a whole number from 0 to 200." in page.text
+        assert f'value="{typed}"' in page.html
     assert tablet.response.answers == {}
 
 

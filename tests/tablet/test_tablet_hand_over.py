@@ -11,7 +11,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from audit.models import Entry
-from audit.trail import history_of
+from audit.trail import Actor, history_of
+from questionnaires import responses
 from questionnaires.models import WordingPack
 from questionnaires.tablet import credentials, handover
 from questionnaires.tablet.models import CodeAttempt, Sitting
@@ -212,3 +213,28 @@ def test_the_plain_client_completes_a_form_against_a_real_server(live_server, ov
     assert tablet.open_form() is None
     tablet.close()
     assert visit.slots.first().responses.get().answers == {"t24_1": 3, "t24_2": None}
+
+
+def test_a_form_being_keyed_from_paper_is_left_out(ovarian):
+    visit = visit_with(ovarian, "most-t24", "msas-sf", "pro-ctcae")
+
+    def key(instrument, answers):
+        nurse, slot = Actor("nurse", "nurse"), visit.slots.get(instrument=instrument)
+        responses.save_answers(
+            actor=nurse, response=responses.start(actor=nurse, slot=slot, mode="paper"), answers=answers
+        )
+
+    key("most-t24", {"t24_1": 1})
+    tablet = Device(ovarian, visit)
+    assert tablet.sitting.instruments == ["msas-sf", "pro-ctcae"]
+    key("msas-sf", {"msas_pain": 0})
+    assert "PRO-CTCAE" in tablet.open().text
+
+
+def test_the_first_screen_with_all_its_files_is_under_100_kb(ovarian, visit, client, settings):
+    welcome = client.get(handover.patient_link(by=ovarian.nurse, visit=visit), follow=True).content
+    static = settings.STATICFILES_DIRS[0]
+    files = [static / "css/tablet.css", static / "icon.svg", *static.glob("js/tablet/*")]
+    assert len(welcome) + sum(file.stat().st_size for file in files) < 100_000
+    worker = client.get("/tablet/worker.js").content.decode()
+    assert all(f'"/static/{file.relative_to(static).as_posix()}"' in worker for file in files)

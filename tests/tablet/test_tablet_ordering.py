@@ -46,12 +46,12 @@ def test_a_resent_queue_changes_nothing_and_gets_the_same_reply(tablet):
     assert history_of([tablet.response, tablet.sitting]).count() == entries
 
 
-@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
-def test_the_answer_given_last_stands_in_whatever_order_they_arrive(tablet, order):
-    given = [tablet.given("t24_1", value) for value in (2, 9, 4)]
-    for position in order:
-        tablet.send(given[position])
-    assert tablet.response.answers == {"t24_1": 4}
+def test_the_answer_given_last_stands_in_whatever_order_they_arrive(tablet):
+    for number, order in enumerate(itertools.permutations(range(3)), 1):
+        given = [tablet.given(f"t24_{number}", value) for value in (2, 9, 4)]
+        for position in order:
+            tablet.send(given[position])
+    assert tablet.response.answers == {f"t24_{number}": 4 for number in range(1, 7)}
 
 
 def test_a_replaced_tablets_queue_fills_gaps_but_overwrites_nothing_newer(ovarian, visit, tablet):
@@ -105,6 +105,11 @@ def void(world, tablet):
     responses.void(actor=NURSE, response=tablet.response, reason="Wrong participant")
 
 
+def key_from_paper(world, tablet):
+    draft = responses.start(actor=NURSE, slot=tablet.response.slot, mode="paper", entered_by=world.nurse)
+    responses.save_answers(actor=NURSE, response=draft, answers={"t24_9": 0})
+
+
 def withdraw(world, tablet):
     tablet.sitting.visit.slots.update(state="withdrawn")
 
@@ -115,15 +120,17 @@ def withdraw(world, tablet):
         (revoke, "The sitting had been revoked."),
         (lock_study, "The study was locked."),
         (void, "The form had already been voided."),
+        (key_from_paper, "Staff were keying the form from paper."),
         (withdraw, "The form was no longer expected."),
     ],
 )
 def test_a_queue_that_cannot_be_used_is_acknowledged_and_kept_in_the_trail(ovarian, tablet, mishap, why):
     queue = [tablet.given("t24_1", 7), tablet.event("submit")]
     mishap(ovarian, tablet)
+    before = tablet.response.answers
     told = tablet.send(*queue)
     assert (told["note"], told["open"], told["acknowledged"]) == ("not_added", False, queue[1]["at"])
-    assert (tablet.response.answers, tablet.response.submitted_at) == ({}, None)
+    assert (tablet.response.answers, tablet.response.submitted_at) == (before, None)
     assert set_aside(tablet) == [("Abdominal pain", "7 (Severe)", why)]
     assert "could not be added" in tablet.open("/tablet/sitting/?note=not_added").text
 

@@ -51,7 +51,7 @@ def _act(request: HttpRequest, sitting: Sitting, response: Response, at: int) ->
 
     answers = response.answers
     if screen := form.screens.get(step):
-        fields = {} if do == "clear" else {n: request.POST[n] for n in screen.field_names() if request.POST.get(n)}
+        fields = {} if do == "clear" else {n: request.POST[n] for n in screen.form_fields if request.POST.get(n)}
         try:
             given = screen.answers_from(fields, moved_on=False)
         except ValidationError:

@@ -40,12 +40,12 @@ class HandOverForm(forms.Form):
     )
     language = forms.ChoiceField(help_text="A form that already has answers keeps the language it was started in.")
 
-    def __init__(self, data: Any, visit: Visit, slots: list[FormSlot]) -> None:
+    def __init__(self, data: Any, visit: Visit) -> None:
         super().__init__(data)
-        self.offered = [slot for slot in slots if slot.state in (FormSlot.State.EXPECTED, FormSlot.State.DECLINED)]
+        self.offered = handover.slots_on_offer(visit)
         self.fields["instruments"].choices = [(s.instrument, _form_label(s)) for s in self.offered]  # type: ignore[attr-defined]
         self.fields["language"].choices = _languages(visit, self.offered).items()  # type: ignore[attr-defined]
-        self.initial["instruments"] = [s.instrument for s in slots if s.state == FormSlot.State.EXPECTED]
+        self.initial["instruments"] = [s.instrument for s in self.offered if s.state == FormSlot.State.EXPECTED]
         self.initial["language"] = _usual_language(visit)
 
 
@@ -80,8 +80,7 @@ def _visit(request: StaffRequest, visit_id: UUID) -> Visit:
 @never_cache
 def hand_over(request: StaffRequest, visit_id: UUID) -> HttpResponse:
     visit = _visit(request, visit_id)
-    slots = handover.patient_slots(visit)
-    form = HandOverForm(posted(request), visit, slots)
+    form = HandOverForm(posted(request), visit)
     if form.is_valid():
         with refusals_shown_on(form):
             if request.POST.get("where") == "here":
@@ -89,7 +88,7 @@ def hand_over(request: StaffRequest, visit_id: UUID) -> HttpResponse:
             handover.hand_over(by=request.user, visit=visit, **form.cleaned_data)
             return redirect("tablet:hand_over", visit.pk)
     notes = {get_instrument(slot.instrument).staff_notes for slot in form.offered} - {""}
-    context = {"form": form, "staff_notes": sorted(notes), **_desk(request, visit, slots)}
+    context = {"form": form, "staff_notes": sorted(notes), **_desk(request, visit)}
     return render(request, "tablet/hand_over.html", context)
 
 
@@ -114,7 +113,7 @@ def _on_this_device(request: StaffRequest, visit: Visit, **terms: Any) -> HttpRe
 @never_cache
 def progress(request: StaffRequest, visit_id: UUID) -> HttpResponse:
     visit = _visit(request, visit_id)
-    return render(request, "tablet/desk.html", _desk(request, visit, handover.patient_slots(visit)))
+    return render(request, "tablet/desk.html", _desk(request, visit))
 
 
 @require_POST
@@ -135,12 +134,12 @@ def change_sitting(request: StaffRequest, visit_id: UUID, sitting_id: UUID, acti
     return redirect("tablet:hand_over", visit_id)
 
 
-def _desk(request: StaffRequest, visit: Visit, slots: list[FormSlot]) -> dict[str, object]:
+def _desk(request: StaffRequest, visit: Visit) -> dict[str, object]:
     sittings = list(visit.sittings.select_related("handed_over_by").order_by("-created_at")[:_SITTINGS_SHOWN])
     context = {
         "visit": visit,
         "participant": visit.participant,
-        "forms": progress_of(slots),
+        "forms": progress_of(handover.patient_slots(visit)),
         "sittings": [sitting for sitting in sittings if sitting.token_hash],
         "set_aside": set_aside_in(sittings),
         "held_here": device.sitting_of(request),
