@@ -1,5 +1,6 @@
 """The one-machine server: web threads, and a Celery worker with its scheduler, in one process."""
 
+import logging
 import signal
 import threading
 from collections.abc import Callable
@@ -53,6 +54,7 @@ def serve(host: str, port: int, announce: Callable[[str], None], certificate: Ce
 def _start_worker() -> None:
     """Daemon threads: a report cut short by stopping the server is still a row, and is made at the next start."""
     app.conf.broker_transport_options = {"polling_interval": 0.2}
+    logging.getLogger("kombu.connection").setLevel(logging.ERROR)  # or it warns that this broker has no host name
     app.loader.import_default_modules()
     worker = app.WorkController(
         pool="solo", concurrency=1, without_mingle=True, without_gossip=True, without_heartbeat=True

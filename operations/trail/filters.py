@@ -16,7 +16,7 @@ _ANY_LIKELY_DAY = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2
 
 
 class TrailFilter(forms.Form):
-    participant = forms.CharField(required=False, max_length=60, label="Participant's number")
+    participant = forms.CharField(required=False, max_length=60, widget=forms.TextInput({"placeholder": "Number"}))
     person = forms.CharField(required=False, max_length=150, widget=forms.TextInput({"list": "people"}))
     action = forms.CharField(required=False, max_length=40, widget=forms.TextInput({"list": "actions"}))
     since = DateField(required=False, label="From", validators=_ANY_LIKELY_DAY)

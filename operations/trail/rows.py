@@ -1,15 +1,18 @@
 """A page of entries in words, in a fixed number of queries."""
 
 import json
+import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import date, datetime, tzinfo
 from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.db.models import Model
+from django.utils import dateformat
 from django.utils.text import capfirst
 
 from audit.models import Entry
@@ -30,6 +33,8 @@ _NAMED: dict[type[Model], tuple[str, ...]] = {
     User: (),
 }
 _KINDS: dict[type[Model], str] = {Grant: "Role", User: "Account"}
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_INSTANT = re.compile(rf"{_DAY.pattern}T\d\d:\d\d:\d\d(\.\d+)?Z")
 _ONE_EVENT = attrgetter("record_type", "record_id", "at", "actor", "action", "reason")
 
 
@@ -123,7 +128,13 @@ def _value(encoded: str) -> str:
         return ""
     value = json.loads(encoded)
     if isinstance(value, float):
-        return f"{value:g}"
+        return f"{round(value, 4):.12g}"
+    # Typed text may look like a date without being one.
+    with suppress(ValueError):
+        if isinstance(value, str) and _INSTANT.fullmatch(value):
+            return dateformat.format(datetime.fromisoformat(value), "j M Y, H:i:s T")
+        if isinstance(value, str) and _DAY.fullmatch(value):
+            return dateformat.format(date.fromisoformat(value), "j M Y")
     if isinstance(value, list):
         return ", ".join(_value(json.dumps(part)) for part in value) or "none"
     if isinstance(value, dict) and value.keys() != {"id", "name"}:

@@ -1,11 +1,17 @@
 """The production stack: its compose file, and that file's commands running together."""
 
+import base64
+import io
+import json
 import re
 import secrets
 import subprocess
 import sys
+import zipfile
 
+import psycopg
 import pytest
+import redis
 
 from tests.stack.harness import COMPOSE, ROOT, Stack, program, wait_until
 
@@ -79,7 +85,39 @@ def test_the_proxy_serves_tls_passes_on_the_true_address_and_logs_no_path(stack)
     token = secrets.token_hex()
     assert monitor.get(f"/account/password/reset/key/1-{token}/").status == 200
     assert monitor.get(f"/no-such-page/{token}/").status == 404
+    assert "404 GET (no route)" in stack.log("web")
+    stack.kill("web")
+    try:
+        assert monitor.post(f"/tablet/link/{token}/", headers={"Referer": f"{stack.url}/{token}"}).status == 502
+    finally:
+        stack.start("web")
+    assert '"status":502' in stack.log("proxy")
     assert token not in stack.log("proxy") + stack.log("web")
+
+
+def test_a_report_goes_through_redis_as_an_id_and_downloads_from_another_replica(stack):
+    [(study,)] = stack.sql("SELECT id FROM studies_study WHERE code = 'ovarian'")
+    coordinator = stack.visitor().sign_in("coordinator")
+    with (
+        redis.Redis(port=stack.ports["redis"], host="127.0.0.1", socket_timeout=60) as broker,
+        broker.monitor() as wire,
+    ):
+        coordinator.post(f"/studies/{study}/reports/", {"format": "csv"})
+        sent = next(line["command"] for line in wire.listen() if "reports.tasks.build" in line["command"])
+    [(report,)] = wait_until(lambda: stack.sql("SELECT id FROM reports_report WHERE status = 'done'"), "it is made")
+    arguments, keywords, _ = json.loads(base64.b64decode(re.search(r'"body": "(.*?)"', sent)[1]))
+    assert (arguments, keywords) == ([str(report)], {})
+    coordinator.port = stack.ports["web2"]
+    assert zipfile.is_zipfile(io.BytesIO(coordinator.get(f"/reports/{report}/download/").body))
+    assert [path for path in stack.home.rglob("*") if path.stat().st_mode & 0o077] == []
+
+
+def test_the_database_logs_a_failed_statement_without_its_values(stack):
+    answer = secrets.token_hex()
+    with pytest.raises(psycopg.IntegrityError, match=answer):
+        stack.sql(f"INSERT INTO operations_cachedvalue (cache_key) VALUES ('{answer}')")
+    wait_until(lambda: "violates not-null constraint" in stack.log("db"), "the error is logged")
+    assert answer not in stack.log("db")
 
 
 def test_signing_in_needs_no_redis(stack):

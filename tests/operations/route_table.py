@@ -1,0 +1,74 @@
+"""Who may reach each route. A new route needs a row here, or test_routes.py fails.
+
+Every record in an address belongs to one participant, at one site, in one study (route_scene.py makes them).
+"""
+
+# The four roles there. The monitor is blinded.
+NURSE, INVESTIGATOR, COORDINATOR, MONITOR = ({name} for name in ("nurse", "investigator", "coordinator", "monitor"))
+ADMINISTRATOR = {"administrator"}  # with no role
+OTHER_SITE = {"other_site"}  # all four roles, at the study's other site
+OTHER_STUDY = {"other_study"}  # all four roles, in the whole of another study
+REVOKED = {"revoked"}  # had all four roles here when she signed in
+PATIENT = {"patient"}  # the tablet that the nurse has just handed over
+NOBODY = {"nobody"}
+
+CLINIC = NURSE | INVESTIGATOR
+AUDITORS = COORDINATOR | MONITOR
+HER_TEAM = CLINIC | AUDITORS
+IN_STUDY = HER_TEAM | OTHER_SITE
+SIGNED_IN = IN_STUDY | OTHER_STUDY | REVOKED | ADMINISTRATOR
+ANYONE = SIGNED_IN | PATIENT | NOBODY
+NO_ONE = set()
+
+# An audience, and the names of its routes. `app:a|b` stands for app:a and app:b.
+ROUTES = [
+    # Signing in, and one's own account
+    (ANYONE, "account_login account_logout account_inactive"),
+    (ANYONE, "account_reset_password account_reset_password_done"),
+    (ANYONE, "account_reset_password_from_key account_reset_password_from_key_done"),
+    (NO_ONE, "mfa_authenticate"),  # only between a password and its second factor
+    (SIGNED_IN, "home mfa_index account_reauthenticate account_change_password"),
+    (SIGNED_IN, "mfa_activate_totp mfa_deactivate_totp mfa_view_recovery_codes mfa_generate_recovery_codes"),
+    # Links that carry a token
+    (NO_ONE, "coordination:first_administrator"),  # this installation has been claimed
+    (ANYONE, "coordination:invitation"),
+    (SIGNED_IN, "coordination:accept"),
+    # The installation
+    (ADMINISTRATOR, "installation_trail reset_second_factor"),
+    (ADMINISTRATOR, "coordination:accounts|password_link|change_account"),
+    (ADMINISTRATOR | COORDINATOR | OTHER_STUDY, "coordination:new_study"),
+    # Lists, which show each person only what she may see
+    (SIGNED_IN, "coordination:studies review:queries imports:score"),
+    (SIGNED_IN, "clinic:worklist|worklist_section|alerts|participants"),
+    # The study
+    (IN_STUDY, "coordination:dashboard|overdue|pending_otu tablet:preview entry:print"),
+    (CLINIC | OTHER_SITE, "clinic:enrol"),
+    (AUDITORS | OTHER_SITE, "study_trail"),
+    (COORDINATOR | OTHER_SITE, "reports:list|history|find_record"),
+    (COORDINATOR, "reports:download|stop_weekly"),
+    (COORDINATOR, "imports:start|detail|state|discard|scored|download"),
+    (COORDINATOR, "coordination:setup|details|terms|alerts|rights|milestones|lock|unlock"),
+    (COORDINATOR, "coordination:add_site|site|remove_site|add_arm|arm|remove_arm|subgroup|remove_subgroup"),
+    (COORDINATOR, "coordination:add_visit|add_cycles|visit_forms|visit|remove_visit"),
+    (COORDINATOR, "coordination:staff|give_role|blinding|revoke_role|invite|withdraw_invitation"),
+    (COORDINATOR, "coordination:wording|blank_sheet|upload_pack|pack_sheet|withdraw_pack"),
+    # The participant
+    (HER_TEAM, "clinic:participant|summary otu:page reports:participant_record"),
+    (HER_TEAM, "review:response|query|sign_visit|sign_otu"),
+    (AUDITORS, "review:raise_query|raise_otu_query"),
+    (CLINIC, "clinic:start|correct_details|correct_start|correct_arm|exit|undo_exit|acknowledge"),
+    (CLINIC, "clinic:add_visit|missed|move_visit|cancel_visit|undo_missed"),
+    (CLINIC, "otu:assess|confirm_log|reopen_log|add_event|change_event|void_event"),
+    (CLINIC, "entry:form|draft review:correct|void"),
+    (CLINIC, "tablet:hand_over|progress|start_here|resume|revoke"),
+    # The tablet. Without its cookie, these pages ask for a code.
+    (ANYONE, "tablet:code|link|follow_link|sitting|status|shell|worker"),
+    (PATIENT, "tablet:events"),
+]
+
+# Where a POST has another audience than the page: each is posted with these fields.
+POSTS = {
+    "review:sign_visit": [(INVESTIGATOR, {})],
+    "review:sign_otu": [(INVESTIGATOR, {})],
+    "review:query": [(CLINIC, {"step": "answer"}), (AUDITORS, {"step": "close"}), (AUDITORS, {"step": "reopen"})],
+}
