@@ -74,8 +74,8 @@ def production_url() -> str:
     if url is None:
         return ""
     problems = [f"{name} is not set." for name in (*_KEYS, "DATABASE_URL", "REDIS_URL") if not os.environ.get(name)]
-    if url.path.strip("/") or url.query or url.fragment or url.username or "*" in url.netloc or url.netloc[0] == ".":
-        problems.append("TRIALSITE_URL must be one host's address with no path, such as https://trials.example.org.")
+    if url.path or url.query or url.fragment or url.username or "*" in url.netloc or url.netloc[0] == ".":
+        problems.append("TRIALSITE_URL must be one host's address, with no path and no final slash.")
     keys = {name: key for name in _KEYS if (key := os.environ.get(name))}
     for name, key in keys.items():
         if len(key) < 50 or len(set(key)) < 10 or key.startswith("django-insecure"):
