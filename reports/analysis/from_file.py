@@ -8,6 +8,7 @@ import polars as pl
 
 from reports.errors import BadInput
 from reports.reading import Responses
+from reports.reading.cells import BLANKS
 from reports.reading.problems import Problems, listed, quoted
 from reports.reading.repeats import report_repeats
 from reports.study_data import StudyData
@@ -15,7 +16,6 @@ from reports.study_data import StudyData
 # Past these, the column named is surely another, such as a date or a participant's number.
 MAX_VISITS = 200
 MAX_ARMS = 8
-_NO_VALUE = ("na", "n/a", "#n/a", "nan", ".")
 _NUMBER = re.compile(r"((?:(?<!\w)-)?[0-9]+(?:\.[0-9]+)?)")
 
 
@@ -74,7 +74,9 @@ def _plain_numbers(names: pl.Series) -> pl.Series:
 def _one_spelling(names: pl.Series) -> pl.Series:
     """Names that differ only in letter case or spacing, all as the first of them is written. "NA" is no name."""
     folded = pl.col(names.name).str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
-    return names.to_frame().select(pl.when(~folded.is_in(_NO_VALUE)).then(pl.first().first().over(folded))).to_series()
+    return (
+        names.to_frame().select(pl.when(~folded.is_in(list(BLANKS))).then(pl.first().first().over(folded))).to_series()
+    )
 
 
 def _check_keys(keys: pl.DataFrame, responses: Responses) -> None:

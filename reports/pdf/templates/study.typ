@@ -17,7 +17,7 @@
 
 // A short table or figure stays on one page. A long one may break, but does not start at the very foot of a page.
 #let exhibit(part, body) = block(above: 14pt, below: 14pt, width: 100%, breakable: part.long, {
-  if part.long {
+  if part.long and part.kind == "table" {
     block(height: 42mm, breakable: false, spacing: 0pt)
     v(-42mm)
   }
