@@ -73,7 +73,7 @@ def screens_of(instrument: Instrument) -> dict[str, Screen]:
     screens: dict[str, Screen] = {}
     number = 0
     for section in instrument.sections:
-        previous = None
+        previous: Screen | None = None
         for key, group in groupby(section.items, lambda item: item.group or item.code):
             items = tuple(group)
             after = previous if previous and previous.optional and items[0].optional else None

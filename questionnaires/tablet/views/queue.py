@@ -44,7 +44,7 @@ def receive(request: HttpRequest) -> HttpResponse:
         return JsonResponse({"error": "This tablet does not hold that form.", "note": note}, status=403)
     response = receipt.response
     is_open = receipt.is_open and sitting.status == Sitting.Status.ACTIVE
-    reply = {
+    reply: dict[str, object] = {
         "acknowledged": batch.events[-1].at if batch.events else None,
         "sitting": sitting.status,
         "open": is_open,
