@@ -1,6 +1,6 @@
 """Who may have a report: asked when it is requested, when it is made, and each time it is listed or downloaded."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TypeVar
 from uuid import UUID
 
@@ -18,9 +18,9 @@ def exports_whole_study(user: User, study_id: UUID) -> bool:
     return any(grant.site_id is None for grant in grants_at(user, Can.EXPORT, study_id))
 
 
-def sees_arm_at(user: User, study_id: UUID, sites: Iterable[Site]) -> bool:
+def sees_arm_at(user: User, study_id: UUID, sites: Sequence[Site]) -> bool:
     """With no sites: in the whole study."""
-    return all(sees_arm(user, study_id, site_id) for site_id in [site.pk for site in sites] or [None])
+    return all(sees_arm(user, study_id, site.pk) for site in sites) if sites else sees_arm(user, study_id)
 
 
 def may_have(user: User, selection: Selection) -> bool:

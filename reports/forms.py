@@ -30,7 +30,7 @@ class ReportForm(forms.Form):
         every_site = "All sites" if exports_whole_study(user, study.pk) else "All my sites"
         self._offer("site", self.sites, every_site)
         self._offer("visits", study.schedule.all(), None)
-        if study.arms.exists() and sees_arm_at(user, study.pk, self.sites):
+        if study.arms.exists() and sees_arm_at(user, study.pk, list(self.sites)):
             self._offer("arm", study.arms.all(), "All arms")
         else:
             del self.fields["arm"], self.fields["blinded"]

@@ -59,7 +59,7 @@ class Report(Order):
         DONE = "done", "Ready"
         FAILED = "failed"
 
-    cut_off = models.DateField(null=True, blank=True)  # type: ignore[assignment]
+    cut_off = models.DateField(null=True, blank=True)
     weekly = models.BooleanField(default=False)
     requested_at = models.DateTimeField(default=timezone.now)
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)

@@ -31,7 +31,7 @@ class Column:
 def item_column(item: Item) -> Column:
     # An anchor over several numerals is left out: R and SPSS would merge the values that shared its label.
     anchors: dict[Value, str] = {anchor.values[0]: anchor.label for anchor in item.anchors if len(anchor.values) == 1}
-    values = {option.value: anchors.get(option.value, option.label) for option in item.options}
+    values: dict[Value, str] = {option.value: anchors.get(option.value, option.label) for option in item.options}
     if PRESENT in values:
         values[PRESENT] = "Present, but not rated"
     question = f"{item.number} {item.text}".strip() + (f". {item.rating_text}" if item.rating_text else "")

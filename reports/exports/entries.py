@@ -1,5 +1,7 @@
 """The audit trail as any export may hold it: no initials, and for a blinded reader nothing of the arms."""
 
+from typing import Any
+
 from django.db.models import Case, F, QuerySet, TextField, Value, When
 
 from audit.models import Entry
@@ -8,7 +10,7 @@ from studies.models import Arm
 MASK = '"(initials withheld)"'
 
 
-def exportable_entries(*, with_arm: bool) -> QuerySet[Entry]:
+def exportable_entries(*, with_arm: bool) -> QuerySet[Any]:
     """Read `shown_old` and `shown_new`, never `old` and `new`."""
     entries = Entry.objects.annotate(shown_old=_masked("old"), shown_new=_masked("new")).order_by("id")
     return entries if with_arm else entries.filter(reveals_arm=False).exclude(record_type=Arm._meta.label_lower)

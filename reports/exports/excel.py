@@ -18,6 +18,8 @@ MAX_ROWS = 1_048_575  # Excel's limit, less the header
 _LONGEST_NAME = 31
 _ROWS_AT_ONCE = 2_000
 _WIDEST_COLUMN = 70
+_LINE_HEIGHT = 15
+_PROSE = ("about", "codebook", "methods")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ def _write_workbook(sheets: list[Sheet], path: Path, progress: Progress) -> None
         header_format={"general": Format().set_bold().set_background_color("#E3F1F0")},
         column_widths={sheet.name: _widths(sheet) for sheet in sheets},
         column_formats={sheet.name: _formats(sheet) for sheet in sheets},
+        row_heights={sheet.name: _heights(sheet) for sheet in sheets if sheet.name in _PROSE},
         autofilter={sheet.name: sheet.name != "about" for sheet in sheets},
         ignore_errors={sheet.name: sheet.frame.select(pl.selectors.string()).columns for sheet in sheets},
     )
@@ -103,6 +106,12 @@ def _widths(sheet: Sheet) -> dict[str, float]:
     return widths
 
 
+def _heights(sheet: Sheet) -> dict[int, float]:
+    """Not every spreadsheet program makes room for wrapped text by itself."""
+    longest = sheet.frame.select(pl.max_horizontal(pl.all().str.len_chars())).to_series()
+    return {row: _LINE_HEIGHT * (length // _WIDEST_COLUMN + 1) for row, length in enumerate(longest, 1)}
+
+
 def _formats(sheet: Sheet) -> dict[str, Format]:
     formats = {}
     for column in sheet.frame.iter_columns():
@@ -110,8 +119,8 @@ def _formats(sheet: Sheet) -> dict[str, Format]:
             formats[column.name] = Format().set_num_format(
                 "yyyy-mm-dd" if column.dtype == pl.Date else "yyyy-mm-dd hh:mm:ss"
             )
-        elif column.dtype == pl.String and (column.str.len_chars() > _WIDEST_COLUMN).any():
-            formats[column.name] = Format().set_text_wrap()
+        elif sheet.name in _PROSE:
+            formats[column.name] = Format().set_text_wrap().set_align("top")
         elif column.dtype == pl.String:
             # As text, an id keeps its zeros and "=1+1" stays inert even after someone edits the cell.
             formats[column.name] = Format().set_num_format("@")

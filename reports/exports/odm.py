@@ -170,7 +170,7 @@ def _rows(table: Table, people: range, history: History) -> Iterator[tuple[dict[
             if value is None and gap not in MISSING_LABELS:
                 continue
             steps = history.get((row.get("record_id", ""), field), ())
-            notes = [MISSING_LABELS[gap]] if value is None else []
+            notes = [MISSING_LABELS[str(gap)]] if value is None else []
             if column.role == "item":
                 notes += [
                     f"Was {recorded_value(s.old)} until {s.at}, when {s.actor} changed it" for s in steps if s.old

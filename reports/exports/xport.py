@@ -11,7 +11,6 @@ from typing import IO
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 LONGEST_TEXT = 200  # bytes
 _RECORD = 80
@@ -72,15 +71,15 @@ def _padding(written: int) -> bytes:
     return b" " * (-written % _RECORD)
 
 
-def _text(column: pl.Series, width: int) -> NDArray[np.uint8]:
+def _text(column: pl.Series, width: int) -> np.ndarray:
     column = column.fill_null("")
     distinct = column.unique()
     padded = b"".join(text.encode()[:width].decode(errors="ignore").encode().ljust(width) for text in distinct)
     places = column.cast(pl.Enum(distinct)).to_physical().to_numpy()
-    return np.frombuffer(padded, np.uint8).reshape(-1, width)[places]
+    return np.take(np.frombuffer(padded, np.uint8).reshape(-1, width), places, axis=0)
 
 
-def _numbers(column: pl.Series) -> NDArray[np.uint8]:
+def _numbers(column: pl.Series) -> np.ndarray:
     """IBM's floating point: a sign, a power of 16 and a 56-bit fraction, which holds a double's 53 bits exactly."""
     values = column.cast(pl.Float64).to_numpy()
     missing = np.isnan(values)
@@ -88,4 +87,4 @@ def _numbers(column: pl.Series) -> NDArray[np.uint8]:
     power_of_16 = -(-power_of_2 // 4)
     bits = np.ldexp(fraction, 56 + power_of_2 - 4 * power_of_16).astype(np.uint64)
     first_byte = np.select([missing, values == 0], [ord("."), 0], power_of_16 + 64 + 128 * (values < 0))
-    return (bits | first_byte.astype(np.uint64) << np.uint64(56)).astype(">u8").view(np.uint8).reshape(-1, 8)
+    return np.asarray(bits | first_byte.astype(np.uint64) << np.uint64(56), dtype=">u8").view(np.uint8).reshape(-1, 8)
