@@ -17,6 +17,7 @@ from django.utils.module_loading import import_string
 import scoring
 from audit import trail
 from audit.trail import Actor, Change
+from questionnaires import rows
 from questionnaires.answers import changes_between, merged
 from questionnaires.instruments import get_instrument
 from questionnaires.instruments.definition import AnswerMap, Value
@@ -180,8 +181,7 @@ def void(*, actor: Actor, response: Response, reason: str) -> Response:
 
 def locked_response(response_id: UUID) -> Response:
     """Fresh, and locked until the transaction ends. Refuses in a locked study."""
-    responses = Response.objects.select_for_update(of=["self"], no_key=True)
-    response = responses.select_related("slot__visit__participant__study").get(pk=response_id)
+    response = rows.get(Response, "id", response_id, related="slot__visit__participant__study", lock=True)
     refuse_if_locked(response.slot.visit.participant.study)
     return response
 
@@ -201,7 +201,7 @@ def store_answers(
     if changes:
         response.answers = new
         response.revision += 1
-        response.save(update_fields=["answers", "revision"])
+        rows.save(response, "answers", "revision")
         trail.record(actor=actor, action=action, target=response, changes=changes, reason=reason, just_saved=True)
     return changes
 
