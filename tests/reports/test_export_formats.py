@@ -205,6 +205,7 @@ def test_the_record_holds_answers_scores_and_corrections(study):
         WRITE_IN,
     ):
         assert expected in text
+    assert "Cough Yes: a little bit" in text
     assert "QXZ" not in text
     assert "Arm B" not in pdf_text(record_pdf(study.participant, with_arm=False))
 
