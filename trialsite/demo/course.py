@@ -86,7 +86,7 @@ class Course:
     def _exits(self, started_on: date) -> dict[follow_up.Exit, date]:
         random, progressing = self.random, not self.constitution.responds
         exits: dict[follow_up.Exit, date] = {}
-        if random.random() < 0.1:
+        if self.recruit.number % 9 == 2:
             exits["withdrawn_on"] = started_on + timedelta(random.randint(25, 120))
         elif progressing and random.random() < 0.4:
             exits["died_on"] = started_on + timedelta(random.randint(45, 150))
