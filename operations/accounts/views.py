@@ -1,32 +1,18 @@
 """The administrator's way to let someone back in who has lost her second factor."""
 
-from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
 from allauth.account.decorators import reauthentication_required
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from coordination.pages import ReasonForm
+from coordination.pages import ReasonForm, administrators_only
 from operations.accounts import recovery
 from operations.accounts.events import as_actor
 from studies.models import User
 from studies.pages import StaffRequest, form_page, posted
-
-View = Callable[..., HttpResponse]
-
-
-def administrators_only(view: View) -> View:
-    @wraps(view)
-    def guarded(request: StaffRequest, **kwargs: Any) -> HttpResponse:
-        if not request.user.is_superuser:
-            raise Http404
-        return view(request, **kwargs)
-
-    return guarded
 
 
 @administrators_only

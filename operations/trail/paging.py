@@ -34,7 +34,8 @@ def page_of(indexed: QuerySet[Entry], wanted: Q, before: int | None) -> Page:
         page = _first_page(newest_first.filter(wanted, id__gte=last or 0))
         if page.older or last is None:
             return page
-    return Page(page.entries, last, Entry.objects.get(id=last).at)
+        page = Page(page.entries, last, Entry.objects.get(id=last).at)
+    return page
 
 
 def page_of_participants(theirs: QuerySet[Entry], wanted: Q, before: int | None) -> Page:

@@ -77,7 +77,7 @@ def rows_of(entries: list[Entry], zones: dict[Any, tzinfo], default_zone: tzinfo
 
 
 def _named_records(entries: Iterable[Entry]) -> dict[tuple[str, str], Model]:
-    records = {}
+    records: dict[tuple[str, str], Model] = {}
     for model, related in _NAMED.items():
         label = model._meta.label_lower
         found = model._default_manager.filter(pk__in={e.record_id for e in entries if e.record_type == label})

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 
 from audit.models import Entry
 from audit.trail import OPERATOR, PATIENT
-from operations.accounts.views import administrators_only
+from coordination.pages import administrators_only
 from operations.trail.filters import TrailFilter
 from operations.trail.paging import Page, ids_around, page_of, page_of_participants
 from operations.trail.rows import rows_of

@@ -7,6 +7,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
 from audit.trail import OPERATOR
+from coordination.people.accounts import issue_password_link
 from operations.accounts import recovery
 from studies.models import User
 
@@ -30,7 +31,7 @@ class Command(BaseCommand):
             with transaction.atomic():
                 if two_factor:
                     recovery.reset_second_factor(actor=OPERATOR, user=user, reason=reason)
-                path = password and recovery.password_link(actor=OPERATOR, user=user, reason=reason)
+                path = password and issue_password_link(actor=OPERATOR, user=user, reason=reason)
         except ValidationError as refusal:
             raise CommandError(refusal.message) from None
         if two_factor:
