@@ -10,17 +10,16 @@ from celery.beat import EmbeddedService
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
-from django.db import connection, connections
-from django.db.migrations.executor import MigrationExecutor
+from django.db import connections
 
 from operations.certificates import Certificate
+from studies.schema import migrations_pending
 from trialsite.celery import app
 from trialsite.web_server import WebServer
 
 
 def migrate() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if migrations_pending():
         call_command("migrate", interactive=False, verbosity=0)
 
 
