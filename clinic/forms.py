@@ -8,13 +8,8 @@ from django.db.models import QuerySet
 
 from questionnaires.instruments import get_instrument
 from studies.enrolment import LONGEST_NUMBER
+from studies.forms import DateField, ReasonField
 from studies.models import Arm, FormSlot, Participant, Site, Study
-from studies.pages import DateField
-
-
-def reason_field(label: str = "Reason for the change", *, required: bool = True) -> forms.CharField:
-    help_text = "Kept in the audit trail, which blinded staff may read."
-    return forms.CharField(label=label, max_length=500, required=required, help_text=help_text)
 
 
 def _number_field(label: str) -> forms.CharField:
@@ -53,13 +48,10 @@ class DetailsForm(forms.Form):
                 required=False,
             )
 
-    def details(self) -> dict[str, Any]:
-        """As the services take them."""
+    def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
-        subgroups = {name: data[field] for field, name in self.subgroup_fields.items() if data[field]}
-        return {name: value for name, value in data.items() if name not in self.subgroup_fields} | {
-            "subgroups": subgroups
-        }
+        subgroups = {name: level for field, name in self.subgroup_fields.items() if (level := data.pop(field, ""))}
+        return data | {"subgroups": subgroups}
 
 
 class EnrolForm(DetailsForm):
@@ -88,6 +80,12 @@ class ArmForm(forms.Form):
         self.fields["arm"] = _arm_field(participant.study)
 
 
+class SiteForm(forms.Form):
+    def __init__(self, data: Any, participant: Participant, sites: QuerySet[Site]) -> None:
+        super().__init__(data, initial={"site": participant.site})
+        self.fields["site"] = forms.ModelChoiceField(sites, widget=forms.RadioSelect)
+
+
 class ExitForm(forms.Form):
     on = DateField()
 
@@ -98,7 +96,7 @@ class ExitForm(forms.Form):
 
 class MissedForm(forms.Form):
     because = forms.ChoiceField(label="Why?", choices=FormSlot.Reason.choices, widget=forms.RadioSelect)
-    note = reason_field("Note (needed for “Other”)", required=False)
+    note = ReasonField("Note (needed for “Other”)", required=False)
 
     def __init__(self, data: Any, instruments: list[str]) -> None:
         super().__init__(data, initial={"instruments": instruments})
@@ -119,16 +117,12 @@ class MoveForm(forms.Form):
 
 class UnscheduledForm(forms.Form):
     due_on = DateField(label="Date of the visit")
-    reason = reason_field("Reason for the visit")
+    reason = ReasonField("Reason for the visit")
 
     def __init__(self, data: Any, instruments: list[str], initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
         self.fields["instruments"] = _forms_field("Forms to complete", instruments)
         self.order_fields(["due_on", "instruments"])
-
-
-class ReasonForm(forms.Form):
-    reason = reason_field("Reason")
 
 
 class AcknowledgeForm(forms.Form):

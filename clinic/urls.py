@@ -1,6 +1,6 @@
 from django.urls import path
 
-from clinic.views import alerts, enrolling, follow_up, participants, today
+from clinic.views import alerts, correcting, enrolling, follow_up, participants, today
 
 PARTICIPANT = "participants/<uuid:participant_id>/"
 VISIT = "visits/<uuid:visit_id>/"
@@ -16,9 +16,10 @@ urlpatterns = [
     path(PARTICIPANT, participants.participant_page, name="participant"),
     path(f"{PARTICIPANT}summary/", participants.summary, name="summary"),
     path(f"{PARTICIPANT}start/", enrolling.start, name="start"),
-    path(f"{PARTICIPANT}correct/details/", enrolling.correct_details, name="correct_details"),
-    path(f"{PARTICIPANT}correct/start/", enrolling.correct_start, name="correct_start"),
-    path(f"{PARTICIPANT}correct/arm/", enrolling.correct_arm, name="correct_arm"),
+    path(f"{PARTICIPANT}correct/details/", correcting.correct_details, name="correct_details"),
+    path(f"{PARTICIPANT}correct/start/", correcting.correct_start, name="correct_start"),
+    path(f"{PARTICIPANT}correct/arm/", correcting.correct_arm, name="correct_arm"),
+    path(f"{PARTICIPANT}correct/site/", correcting.correct_site, name="correct_site"),
     path(f"{PARTICIPANT}exit/<slug:event>/", follow_up.record_exit, name="exit"),
     path(f"{PARTICIPANT}exit/<slug:event>/undo/", follow_up.undo_exit, name="undo_exit"),
     path(f"{PARTICIPANT}add-visit/", follow_up.add_visit, name="add_visit"),

@@ -56,6 +56,7 @@ urlpatterns = [
     path("invitations/<str:token>/", joining_views.invitation, name="invitation"),
     path("invitations/<str:token>/accept/", joining_views.accept, name="accept"),
     path("people/", account_views.account_list, name="accounts"),
+    path("people/appoint-coordinator/", account_views.appoint_coordinator, name="appoint_coordinator"),
     path("people/<int:user_id>/password-link/", account_views.password_link, name="password_link"),
     path("people/<int:user_id>/<slug:change>/", account_views.change_account, name="change_account"),
 ]

@@ -6,8 +6,8 @@ from django.utils import timezone
 from reports.access import exports_whole_study, sees_arm_at
 from reports.formats import FORMATS
 from studies.access import Can, sites_for
+from studies.forms import DateField
 from studies.models import Arm, ScheduledVisit, Site, Study, User
-from studies.pages import DateField
 
 
 class ReportForm(forms.Form):

@@ -1,4 +1,4 @@
-"""Enrolling a participant, randomising or registering her, and correcting either."""
+"""Enrolling a participant, and randomising or registering her."""
 
 import unicodedata
 from collections.abc import Iterator
@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
 from audit import trail
-from studies.access import Can, authorise, sees_arm
-from studies.guards import EXITS, check_not_after, require_revision
+from studies.access import Can, authorise
+from studies.guards import EXITS, check_not_after
 from studies.models import Arm, FormSlot, Participant, Site, Study, User
-from studies.rules import begin_change, check_date, require_reason
-from studies.visits import add_scheduled_visits, follow_origin
+from studies.rules import begin_change, check_date
+from studies.visits import add_scheduled_visits
 
 OLDEST_AGE = 120
 LONGEST_NUMBER = 30
@@ -52,7 +52,7 @@ def enrol(
     details = {
         "study": study,
         "site": site,
-        **_tidied(screening_number, initials, year_of_birth, sex, consented_on, subgroups),
+        **tidied_details(screening_number, initials, year_of_birth, sex, consented_on, subgroups),
     }
     check_details(Participant(**details))
     with refusing_duplicate("screening_number", screening_number):
@@ -82,8 +82,8 @@ def start(
     # An import records a randomisation that has already happened, and its baseline forms follow in another file.
     if can is not Can.IMPORT and gate_outstanding(participant):
         raise ValidationError(f"The baseline forms must be complete before {study.start_event}.", code="gate")
-    _check_arm(study, arm)
-    _check_start(participant, started_on, trial_number)
+    check_arm(study, arm)
+    check_start(participant, started_on, trial_number)
     with refusing_duplicate("trial_number", trial_number):
         trail.update(
             participant,
@@ -96,65 +96,6 @@ def start(
             trial_key=number_key(trial_number),
         )
     add_scheduled_visits(participant)
-    return participant
-
-
-@transaction.atomic
-def correct_details(
-    *,
-    by: User,
-    participant: Participant,
-    screening_number: str,
-    initials: str,
-    year_of_birth: int,
-    sex: str,
-    consented_on: date,
-    subgroups: dict[str, str],
-    reason: str,
-    revision: int,
-) -> Participant:
-    """The baseline visit follows a new date of consent."""
-    participant, actor = begin_change(by, participant)
-    require_revision(participant, revision)
-    reason = require_reason(reason)
-    details = _tidied(screening_number, initials, year_of_birth, sex, consented_on, subgroups)
-    check_details(Participant(study=participant.study, site=participant.site, **details))
-    check_not_after(participant, consented_on, "consented_on", ["started_on", *EXITS])
-    moved = consented_on - participant.consented_on
-    with refusing_duplicate("screening_number", screening_number):
-        _require_change(trail.update(participant, actor=actor, action="corrected", reason=reason, **details))
-    follow_origin(participant, actor, moved.days, baseline=True, reason=reason)
-    return participant
-
-
-@transaction.atomic
-def correct_start(
-    *, by: User, participant: Participant, started_on: date, trial_number: str, reason: str, revision: int
-) -> Participant:
-    """The later visits follow a new date."""
-    participant, actor = begin_change(by, participant)
-    require_revision(participant, revision)
-    moved = started_on - _require_started(participant)
-    reason = require_reason(reason)
-    _check_start(participant, started_on, trial_number)
-    values = {"started_on": started_on, "trial_number": trial_number.strip(), "trial_key": number_key(trial_number)}
-    with refusing_duplicate("trial_number", trial_number):
-        _require_change(trail.update(participant, actor=actor, action="corrected", reason=reason, **values))
-    follow_origin(participant, actor, moved.days, baseline=False, reason=reason)
-    return participant
-
-
-@transaction.atomic
-def correct_arm(*, by: User, participant: Participant, arm: Arm, reason: str, revision: int) -> Participant:
-    """A change of its own, so that the reason, which may name an arm, is on no entry that a blinded reader sees."""
-    participant, actor = begin_change(by, participant)
-    # Whether anything changed would tell a blinded user which arm is stored.
-    if not sees_arm(by, participant.study_id, participant.site_id):
-        raise PermissionDenied("Only someone who can see the arm can correct it.")
-    require_revision(participant, revision)
-    _require_started(participant)
-    _check_arm(participant.study, arm)
-    _require_change(trail.update(participant, actor=actor, action="corrected", reason=require_reason(reason), arm=arm))
     return participant
 
 
@@ -179,7 +120,7 @@ def check_details(participant: Participant) -> None:
             raise ValidationError(f'"{level}" is not one of this study\'s choices for "{name}".')
 
 
-def _tidied(
+def tidied_details(
     screening_number: str,
     initials: str,
     year_of_birth: int,
@@ -203,28 +144,17 @@ def _check_number(field: str, number: str) -> None:
         raise ValidationError({field: f"Enter a {field.replace('_', ' ')} of up to {LONGEST_NUMBER} characters."})
 
 
-def _check_start(participant: Participant, started_on: date, trial_number: str) -> None:
+def check_start(participant: Participant, started_on: date, trial_number: str) -> None:
     _check_number("trial_number", trial_number)
     check_date(participant, started_on, "started_on")
     check_not_after(participant, started_on, "started_on", EXITS)
 
 
-def _check_arm(study: Study, arm: Arm | None) -> None:
+def check_arm(study: Study, arm: Arm | None) -> None:
     if study.randomised and (arm is None or arm.study_id != study.pk):
         raise ValidationError({"arm": "Choose one of the study's arms."})
     if not study.randomised and arm is not None:
         raise ValidationError({"arm": "This study is not randomised, so it has no arm to record."})
-
-
-def _require_started(participant: Participant) -> date:
-    if participant.started_on is None:
-        raise ValidationError(f"There is no {participant.study.start_event} to correct yet.")
-    return participant.started_on
-
-
-def _require_change(changes: list[trail.Change]) -> None:
-    if not changes:
-        raise ValidationError("Nothing was changed.", code="unchanged")
 
 
 @contextmanager

@@ -19,7 +19,12 @@ def revision_of(record: Record) -> int:
 
 def require_revision(record: Record, revision: int | None) -> None:
     """The caller holds the participant's lock."""
-    if revision is not None and revision != revision_of(record):
+    if revision is not None:
+        refuse_if_stale(seen=revision, now=revision_of(record))
+
+
+def refuse_if_stale(*, seen: int | None, now: int) -> None:
+    if seen != now:
         raise ValidationError("Someone else changed this while you had it open.", code="stale")
 
 

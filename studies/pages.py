@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
+from django.utils.formats import date_format
 
+from studies import kept
 from studies.models import User
 
 
@@ -16,11 +20,6 @@ class StaffRequest(HttpRequest):
     """For annotations: the login middleware lets nobody else through."""
 
     user: User
-
-
-class DateField(forms.DateField):
-    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
-    input_formats = ["%Y-%m-%d", "%d/%m/%Y"]
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
@@ -40,16 +39,61 @@ def refusals_shown_on(form: forms.BaseForm) -> Iterator[None]:
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,
-    act: Callable[[dict[str, Any]], str],
+    act: Callable[[dict[str, Any]], str | HttpResponse],
     *,
-    title: str,
-    submit: str,
-    back: str,
     template: str = "form_page.html",
     **context: object,
 ) -> HttpResponse:
-    """Show the form; once it is valid, `act` calls the service and returns where to go next."""
+    """Show the form; once it is valid, `act` calls the service and returns where to go next, or what to show.
+
+    form_page.html takes a `title` and a `submit` label, and may be given `back`, `intro`, `study` or `participant`.
+    """
     if form.is_valid():
         with refusals_shown_on(form):
-            return redirect(act(form.cleaned_data))
-    return render(request, template, {"form": form, "title": title, "submit": submit, "back": back, **context})
+            result = act(form.cleaned_data)
+            return redirect(result) if isinstance(result, str) else result
+        if form.has_error(NON_FIELD_ERRORS, "stale"):
+            _offer_to_save_over(form)
+    if not any(isinstance(field.widget, forms.PasswordInput) for field in form.fields.values()):
+        context["ticket"] = kept.ticket(request)
+        # Bound only now, so that what was kept is shown to her and not acted on.
+        if request.method != "POST" and (typed := kept.posted_or_kept(request)) is not None:
+            form.data, form.is_bound = typed, True
+    return render(request, template, {"form": form, **context})
+
+
+def change_page(
+    request: StaffRequest, form: forms.BaseForm, service: Callable[..., object], *, done: str, back: str, **page: Any
+) -> HttpResponse:
+    """A form whose fields are the service's arguments, and which returns to the page that it came from."""
+
+    def act(data: dict[str, Any]) -> str:
+        service(by=request.user, **data)
+        messages.success(request, done)
+        return back
+
+    return form_page(request, form, act, back=back, **page)
+
+
+def _offer_to_save_over(form: forms.BaseForm) -> None:
+    """Keep what she typed, and say what is stored wherever that differs.
+
+    The hidden fields say which version she saw. They move on to the one now shown, so that her next try is accepted.
+    """
+    for field in form.visible_fields():
+        is_stored = field.name in form.initial or field.field.initial is not None
+        if is_stored and field.name in form.changed_data:
+            form.add_error(field.name, f"The record now has {_stored(field)}. Save again to replace that with yours.")
+    data = QueryDict(mutable=True)
+    data.update(form.data)
+    for field in form.hidden_fields():
+        data[field.html_name] = field.initial
+    form.data = data
+
+
+def _stored(field: forms.BoundField) -> str:
+    if isinstance(field.initial, date):
+        return date_format(field.initial)
+    labels = {str(value): label for value, label in getattr(field.field, "choices", ())}
+    shown = labels.get(str(field.initial), field.initial)
+    return f"“{shown}”" if shown else "nothing here"

@@ -9,9 +9,16 @@ from django.utils.formats import date_format
 
 from audit import trail
 from studies.guards import check_not_after, require_revision
-from studies.models import FormSlot, Participant, Study, User, Visit
+from studies.models import FormSlot, Participant, User, Visit
 from studies.rules import begin_change, require_reason
-from studies.visits import DERIVED_STATES, new_slots, origin_of, refresh_expectations, shifted_dates
+from studies.visits import (
+    DERIVED_STATES,
+    new_slots,
+    origin_of,
+    refresh_expectations,
+    scheduled_instruments,
+    shifted_dates,
+)
 
 # Further than this is a slip of the year.
 FURTHEST = timedelta(days=300)
@@ -46,19 +53,13 @@ def move_visit(
     return visit
 
 
-def instruments_in_use(study: Study) -> list[str]:
-    """Those in the schedule, which are the ones that the study holds the rights to."""
-    schedule = study.schedule.filter(retired=False)
-    return list(dict.fromkeys(id_ for ids in schedule.values_list("instruments", flat=True) for id_ in ids))
-
-
 @transaction.atomic
 def add_unscheduled_visit(
     *, by: User, participant: Participant, due_on: date, instruments: list[str], reason: str
 ) -> Visit:
     participant, actor = begin_change(by, participant)
     reason = require_reason(reason)
-    chosen = [id_ for id_ in instruments_in_use(participant.study) if id_ in instruments]
+    chosen = [id_ for id_ in scheduled_instruments(participant.study) if id_ in instruments]
     if not chosen or set(chosen) != set(instruments):
         raise ValidationError({"instruments": "Choose one or more of the study's forms."})
     _check_not_too_early(participant, due_on, participant.consented_on, "The visit")

@@ -32,6 +32,8 @@ def add_grant(
 ) -> Grant:
     """The caller has authorised the actor, and holds the transaction."""
     check_role(study, role, site)
+    if not user.is_active:
+        raise ValidationError({"user": "That account is deactivated."})
     if current_grants(study).filter(user=user, role=role, site=site).exists():
         raise ValidationError(f"{user.display_name} already has this role at {site or 'every site'}.")
     forget_grants(user)
@@ -49,8 +51,6 @@ def check_role(study: Study, role: str, site: Site | None) -> None:
 @transaction.atomic
 def give_role(*, by: User, study: Study, user: User, role: str, site: Site | None, sees_arm: bool) -> Grant:
     study, actor = begin_study_change(by, study, Can.GOVERN)
-    if not user.is_active:
-        raise ValidationError({"user": "That account is deactivated."})
     return add_grant(actor=actor, user=user, study=study, role=role, site=site, sees_arm=sees_arm)
 
 

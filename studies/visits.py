@@ -2,13 +2,23 @@
 
 from datetime import date, timedelta
 
+from django.db.models import Q
+
 from audit import trail
 from audit.trail import Actor
-from studies.models import FormSlot, Participant, ScheduledVisit, Visit
+from studies.models import FormSlot, Participant, ScheduledVisit, Study, Visit
 
 State = FormSlot.State
 # These follow from the participant's dates. The other states record something that a person did.
 DERIVED_STATES = (State.EXPECTED, State.DIED, State.WITHDRAWN, State.TREATMENT_ENDED)
+# A form with any response, even a draft or a voided one, or recorded as missed.
+HOLDS_DATA = Q(responses__isnull=False) | ~Q(state__in=[*DERIVED_STATES, State.CANCELLED])
+
+
+def scheduled_instruments(study: Study) -> list[str]:
+    """In the order that the schedule first gives them."""
+    visits = study.schedule.filter(retired=False)
+    return list(dict.fromkeys(id_ for ids in visits.values_list("instruments", flat=True) for id_ in ids))
 
 
 def origin_of(participant: Participant, scheduled: ScheduledVisit | None) -> date | None:

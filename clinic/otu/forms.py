@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from clinic.otu.models import AdverseEvent, Assessment
-from studies.pages import DateField
+from studies.forms import DateField, ReasonField
 
 
 class YesNoField(forms.TypedChoiceField):
@@ -53,12 +53,7 @@ class EventForm(forms.Form):
 
 
 class RevisionFields(forms.Form):
-    reason = forms.CharField(
-        label="Reason for the change",
-        required=False,
-        max_length=500,
-        help_text="Needed when you change something already recorded.",
-    )
+    reason = ReasonField("Reason (needed to change something already recorded)", required=False)
     revision = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
@@ -72,11 +67,7 @@ class ChangeEventForm(RevisionFields, EventForm):
 
 class ConfirmLogForm(forms.Form):
     confirmed = forms.BooleanField(
-        label="I have checked the notes, and this log holds every adverse event from randomisation to the assessment",
+        label="I have checked the notes, and this log holds every adverse event up to the assessment",
         error_messages={"required": "Tick the box to confirm."},
     )
     complete_to = DateField(widget=forms.HiddenInput)
-
-
-class ReasonForm(forms.Form):
-    reason = forms.CharField(max_length=500)

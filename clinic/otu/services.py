@@ -10,6 +10,7 @@ from audit import trail
 from audit.trail import Actor
 from clinic.otu.models import AdverseEvent, Assessment
 from questionnaires.responses import Conflict
+from studies.guards import check_not_after, check_not_before, refuse_if_stale
 from studies.models import Participant, User
 from studies.rules import begin_change, check_date, require_reason
 
@@ -33,8 +34,7 @@ def record_assessment(
     if participant.started_on is None:
         raise ValidationError(f"The assessment comes after {participant.study.start_event}.")
     check_date(participant, assessed_on, "assessed_on")
-    if assessed_on < participant.started_on:
-        raise ValidationError({"assessed_on": f"That is before {participant.study.start_event}."})
+    check_not_before(participant, assessed_on, "assessed_on", ["started_on"])
     values: dict[str, Any] = {
         "assessed_on": assessed_on,
         "radiological_response": radiological_response,
@@ -129,8 +129,7 @@ def _check_event(participant: Participant, values: dict[str, Any]) -> None:
     if not 1 <= event.grade <= 5:
         raise ValidationError({"grade": "A CTCAE grade is from 1 to 5."})
     check_date(participant, event.began_on, "began_on")
-    if participant.died_on and event.began_on > participant.died_on:
-        raise ValidationError({"began_on": "That is after the participant's death."})
+    check_not_after(participant, event.began_on, "began_on", ["died_on"])
 
 
 def _revise(
@@ -139,8 +138,7 @@ def _revise(
     replaced = [old for name, new in values.items() if (old := getattr(record, name)) != new]
     if not replaced:
         return
-    if revision != record.revision:
-        raise Conflict("Someone else changed this while you had it open.", code="stale")
+    refuse_if_stale(seen=revision, now=record.revision)
     correcting = any(old not in (None, "") for old in replaced)
     action, reason = ("corrected", require_reason(reason)) if correcting else ("recorded", reason)
     trail.update(record, actor=actor, action=action, reason=reason, revision=record.revision + 1, **values)

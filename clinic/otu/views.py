@@ -1,11 +1,8 @@
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 from uuid import UUID
 
-from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 
 from audit.trail import history_of
 from clinic.otu import services
@@ -15,14 +12,14 @@ from clinic.otu.forms import (
     ChangeEventForm,
     ConfirmLogForm,
     EventForm,
-    ReasonForm,
     YesNoField,
 )
 from clinic.otu.models import AdverseEvent
 from clinic.otu.outcome import Outcome, outcome_of
+from clinic.views.pages import about
 from studies.access import Can, participants_for, scope
-from studies.models import Participant
-from studies.pages import StaffRequest, form_page, posted
+from studies.forms import ReasonForm
+from studies.pages import StaffRequest, change_page, posted
 
 
 def page(request: StaffRequest, participant_id: UUID) -> HttpResponse:
@@ -49,15 +46,16 @@ def assess(request: StaffRequest, participant_id: UUID) -> HttpResponse:
             "clinical_deterioration": YesNoField.choice_for(assessment.clinical_deterioration),
         }
         form = ChangeAssessmentForm(posted(request), initial=initial)
-    return _form_page(
+    return change_page(
         request,
-        participant,
         form,
-        lambda data: services.record_assessment(by=request.user, participant=participant, **data),
+        partial(services.record_assessment, participant=participant),
+        done="The assessment is saved.",
         title="Clinician's assessment",
         submit="Save the assessment",
         template="otu/assess.html",
         outcome=outcome,
+        **about(participant, "otu:page"),
     )
 
 
@@ -66,66 +64,71 @@ def confirm_log(request: StaffRequest, participant_id: UUID) -> HttpResponse:
     participant = outcome.participant
     if outcome.assessment is None:
         return redirect("otu:assess", participant.pk)
-    return _form_page(
+    return change_page(
         request,
-        participant,
         ConfirmLogForm(posted(request), initial={"complete_to": outcome.assessment.assessed_on}),
-        lambda data: services.confirm_log(by=request.user, participant=participant, complete_to=data["complete_to"]),
+        lambda confirmed, **data: services.confirm_log(participant=participant, **data),
+        done="The log is confirmed complete.",
         title="Confirm that the adverse-event log is complete",
         submit="Confirm",
         template="otu/confirm_log.html",
         outcome=outcome,
+        **about(participant, "otu:page"),
     )
 
 
 def reopen_log(request: StaffRequest, participant_id: UUID) -> HttpResponse:
     participant = _outcome(request, participant_id).participant
-    return _form_page(
+    return change_page(
         request,
-        participant,
         ReasonForm(posted(request)),
-        lambda data: services.confirm_log(by=request.user, participant=participant, complete_to=None, **data),
+        partial(services.confirm_log, participant=participant, complete_to=None),
+        done="The confirmation is withdrawn.",
         title="Withdraw the confirmation",
         intro="Until the log is confirmed again, OTU will not take it to show that there was no toxicity.",
         submit="Withdraw it",
+        **about(participant, "otu:page"),
     )
 
 
 def add_event(request: StaffRequest, participant_id: UUID) -> HttpResponse:
     participant = _outcome(request, participant_id).participant
-    return _form_page(
+    return change_page(
         request,
-        participant,
         EventForm(posted(request)),
-        lambda data: services.add_event(by=request.user, participant=participant, **data),
+        partial(services.add_event, participant=participant),
+        done="The event is added.",
         title="Add an adverse event",
         submit="Add the event",
+        **about(participant, "otu:page"),
     )
 
 
 def change_event(request: StaffRequest, event_id: UUID) -> HttpResponse:
     event = _event(request, event_id)
     choices = {name: YesNoField.choice_for(getattr(event, name)) for name in ("haematological", "attributed")}
-    return _form_page(
+    return change_page(
         request,
-        event.participant,
         ChangeEventForm(posted(request), initial=vars(event) | choices),
-        lambda data: services.correct_event(by=request.user, event=event, **data),
+        partial(services.correct_event, event=event),
+        done="The event is saved.",
         title="Change an adverse event",
         submit="Save the change",
+        **about(event.participant, "otu:page"),
     )
 
 
 def void_event(request: StaffRequest, event_id: UUID) -> HttpResponse:
     event = _event(request, event_id)
-    return _form_page(
+    return change_page(
         request,
-        event.participant,
         ReasonForm(posted(request)),
-        lambda data: services.void_event(by=request.user, event=event, **data),
+        partial(services.void_event, event=event),
+        done="The event is voided.",
         title=f"Void “{event.term}”",
         intro="The event stays in the log, struck through, and no longer counts for OTU.",
         submit="Void the event",
+        **about(event.participant, "otu:page"),
     )
 
 
@@ -137,19 +140,3 @@ def _outcome(request: StaffRequest, participant_id: UUID, can: Can = Can.ENTER) 
 
 def _event(request: StaffRequest, event_id: UUID) -> AdverseEvent:
     return get_object_or_404(AdverseEvent.objects.filter(scope(request.user, Can.ENTER, "participant__")), pk=event_id)
-
-
-def _form_page(
-    request: StaffRequest,
-    participant: Participant,
-    form: forms.Form,
-    service: Callable[[dict[str, Any]], object],
-    **page: Any,
-) -> HttpResponse:
-    back = reverse("otu:page", args=[participant.pk])
-
-    def act(data: dict[str, Any]) -> str:
-        service(data)
-        return back
-
-    return form_page(request, form, act, back=back, participant=participant, **page)

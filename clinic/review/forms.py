@@ -5,6 +5,7 @@ from questionnaires.entry.display import item_name
 from questionnaires.entry.forms import AnswersForm, Doubt
 from questionnaires.instruments.definition import Value
 from questionnaires.models import Response
+from studies.forms import ReasonField
 
 
 class MessageField(forms.CharField):
@@ -15,11 +16,12 @@ class MessageField(forms.CharField):
             required=bool(missing),
             error_messages={"required": missing},
             widget=forms.Textarea({"rows": 3}),
+            help_text="Do not name the treatment arm: blinded staff can read this.",
         )
 
 
 class CorrectionForm(AnswersForm):
-    reason = MessageField("Reason for the correction", "Give the reason for this change.")
+    reason = ReasonField("Reason for the correction")
 
     def changes(self) -> dict[str, Value | None]:
         """What branching hides is left to the service, which removes it."""
@@ -35,10 +37,6 @@ class CorrectionForm(AnswersForm):
 
     def _is_affected(self, doubt: Doubt) -> bool:
         return doubt.item.is_hidden(self.typed) or doubt.value != self.seen.values.get(doubt.item.code)
-
-
-class VoidForm(forms.Form):
-    reason = MessageField("Why is it being voided?", "Give the reason for voiding it.")
 
 
 class QueryForm(forms.Form):

@@ -1,11 +1,11 @@
 """Reading and acknowledging alerts."""
 
+from functools import partial
 from uuid import UUID
 
-from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from clinic import alerts
@@ -13,7 +13,7 @@ from clinic.forms import AcknowledgeForm
 from clinic.models import Alert
 from clinic.views.pages import page_of
 from studies.access import Can
-from studies.pages import StaffRequest, posted, refusals_shown_on
+from studies.pages import StaffRequest, change_page, posted
 
 PAGE_SIZE = 25
 
@@ -30,13 +30,15 @@ def acknowledge(request: StaffRequest, alert_id: UUID) -> HttpResponse:
     alert = get_object_or_404(alerts.with_context(alerts.alerts_for(request.user, Can.ENTER)), pk=alert_id)
     origins = {"today": reverse("clinic:worklist"), "participant": page_of(alert.participant)}
     back = origins.get(request.GET.get("from", ""), reverse("clinic:alerts"))
-    form = AcknowledgeForm(posted(request), initial={"fingerprint": alert.fingerprint})
-    if form.is_valid():
-        with refusals_shown_on(form):
-            alerts.acknowledge(by=request.user, alert=alert, **form.cleaned_data)
-            messages.success(request, f"The alert for {alert.participant.number} is acknowledged.")
-            return redirect(back)
-        # This page shows the findings as they are now, so her next try answers those.
-        form.data = {**request.POST.dict(), "fingerprint": alert.fingerprint}
-    context = {"title": "Acknowledge an alert", "submit": "Acknowledge", "form": form, "alert": alert, "back": back}
-    return render(request, "clinic/acknowledge.html", context | {"participant": alert.participant})
+    return change_page(
+        request,
+        AcknowledgeForm(posted(request), initial={"fingerprint": alert.fingerprint}),
+        partial(alerts.acknowledge, alert=alert),
+        done=f"The alert for {alert.participant.number} is acknowledged.",
+        title="Acknowledge an alert",
+        submit="Acknowledge",
+        template="clinic/acknowledge.html",
+        back=back,
+        participant=alert.participant,
+        alert=alert,
+    )

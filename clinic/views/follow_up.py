@@ -1,6 +1,7 @@
 """Missed forms, delayed and unscheduled visits, and leaving treatment or the study."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -9,13 +10,15 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.formats import date_format
 
-from clinic.forms import ExitForm, MissedForm, MoveForm, ReasonForm, UnscheduledForm, reason_field
-from clinic.views.pages import as_correction, change_page, participant_to_change
+from clinic.forms import ExitForm, MissedForm, MoveForm, UnscheduledForm
+from clinic.views.pages import about, participant_to_change
 from questionnaires.instruments import get_instrument
 from studies import follow_up, rescheduling
 from studies.access import Can, slots_for, visits_for
+from studies.forms import ReasonField, ReasonForm, as_correction
 from studies.models import FormSlot
-from studies.pages import StaffRequest, posted
+from studies.pages import StaffRequest, change_page, posted
+from studies.visits import scheduled_instruments
 
 
 @dataclass(frozen=True)
@@ -48,12 +51,11 @@ def record_exit(request: StaffRequest, participant_id: UUID, event: str) -> Http
     participant, exit_ = participant_to_change(request, participant_id), _exit(event)
     stored = getattr(participant, exit_.field)
     form = ExitForm(posted(request), f"Date of {exit_.name}", {"on": stored})
-    reason = None if stored else reason_field("Note (optional)", required=False)
+    reason = None if stored else ReasonField("Note (optional)", required=False)
     return change_page(
         request,
-        participant,
         as_correction(form, participant, reason),
-        lambda data: follow_up.record_exit(by=request.user, participant=participant, event=exit_.field, **data),
+        partial(follow_up.record_exit, participant=participant, event=exit_.field),
         done=f"The {exit_.name} is {'corrected' if stored else 'recorded'}.",
         title=f"Correct the date of {exit_.name}" if stored else f"Record {exit_.name}",
         intro=f"{exit_.effect} Forms that were already overdue stay overdue.",
@@ -61,6 +63,7 @@ def record_exit(request: StaffRequest, participant_id: UUID, event: str) -> Http
         template="clinic/exit.html",
         event=event,
         recorded=stored,
+        **about(participant),
     )
 
 
@@ -68,15 +71,13 @@ def undo_exit(request: StaffRequest, participant_id: UUID, event: str) -> HttpRe
     participant, exit_ = participant_to_change(request, participant_id), _exit(event)
     return change_page(
         request,
-        participant,
         as_correction(ReasonForm(posted(request)), participant),
-        lambda data: follow_up.record_exit(
-            by=request.user, participant=participant, event=exit_.field, on=None, **data
-        ),
+        partial(follow_up.record_exit, participant=participant, event=exit_.field, on=None),
         done=f"The {exit_.name} is removed.",
         title=f"Remove the {exit_.name}",
         intro="For one that was entered in error. The forms that it stopped will be expected again.",
         submit=f"Remove the {exit_.name}",
+        **about(participant),
     )
 
 
@@ -85,19 +86,19 @@ def record_missed(request: StaffRequest, visit_id: UUID) -> HttpResponse:
     slots = {slot.instrument: slot for slot in visit.slots.filter(state=FormSlot.State.EXPECTED)}
 
     @transaction.atomic
-    def act(data: dict[str, Any]) -> None:
-        for instrument in data["instruments"]:
-            follow_up.record_missed(by=request.user, slot=slots[instrument], because=data["because"], note=data["note"])
+    def record_all(*, instruments: list[str], **why: Any) -> None:
+        for instrument in instruments:
+            follow_up.record_missed(slot=slots[instrument], **why)
 
     return change_page(
         request,
-        visit.participant,
         MissedForm(posted(request), list(slots)),
-        act,
+        record_all,
         done="The missed forms are recorded.",
         title=f"Record missed forms at {visit.name}",
         intro="" if slots else "No form is still expected at this visit.",
         submit="Record as missed",
+        **about(visit.participant),
     )
 
 
@@ -106,48 +107,48 @@ def undo_missed(request: StaffRequest, slot_id: UUID) -> HttpResponse:
     name = f"{get_instrument(slot.instrument).short_title} at {slot.visit.name}"
     return change_page(
         request,
-        slot.visit.participant,
         ReasonForm(posted(request)),
-        lambda data: follow_up.undo_missed(by=request.user, slot=slot, **data),
+        partial(follow_up.undo_missed, slot=slot),
         done=f"{name} is no longer recorded as missed.",
         title="Undo a missed form",
         intro=f"{name} will no longer be recorded as missed.",
         submit="Undo",
+        **about(slot.visit.participant),
     )
 
 
 def move_visit(request: StaffRequest, visit_id: UUID) -> HttpResponse:
     visit = get_object_or_404(visits_for(request.user, Can.ENTER), pk=visit_id)
     form = MoveForm(posted(request), initial={"due_on": visit.due_on})
-    intro = f"It is due on {date_format(visit.due_on, 'j M Y')}. Its window moves with it."
+    intro = f"It is due on {date_format(visit.due_on)}. Its window moves with it."
     if visit.scheduled is None:
         del form.fields["later_too"]
     elif visit.scheduled.serves_otu:
         intro += " The OTU window does not move."
     return change_page(
         request,
-        visit.participant,
         as_correction(form, visit),
-        lambda data: rescheduling.move_visit(by=request.user, visit=visit, **data),
+        partial(rescheduling.move_visit, visit=visit),
         done=f"{visit.name} is moved.",
         title=f"Delay or move {visit.name}",
         intro=intro,
         submit="Move the visit",
+        **about(visit.participant),
     )
 
 
 def add_visit(request: StaffRequest, participant_id: UUID) -> HttpResponse:
     participant = participant_to_change(request, participant_id)
-    instruments = rescheduling.instruments_in_use(participant.study)
+    instruments = scheduled_instruments(participant.study)
     return change_page(
         request,
-        participant,
         UnscheduledForm(posted(request), instruments, {"due_on": participant.site.today()}),
-        lambda data: rescheduling.add_unscheduled_visit(by=request.user, participant=participant, **data),
+        partial(rescheduling.add_unscheduled_visit, participant=participant),
         done="The visit is added.",
         title="Add an unscheduled visit",
         intro="For forms between the scheduled visits. If a scheduled visit is only late, delay it instead.",
         submit="Add the visit",
+        **about(participant),
     )
 
 
@@ -155,11 +156,11 @@ def cancel_visit(request: StaffRequest, visit_id: UUID) -> HttpResponse:
     visit = get_object_or_404(visits_for(request.user, Can.ENTER), pk=visit_id, scheduled=None)
     return change_page(
         request,
-        visit.participant,
         ReasonForm(posted(request)),
-        lambda data: rescheduling.cancel_unscheduled_visit(by=request.user, visit=visit, **data),
+        partial(rescheduling.cancel_unscheduled_visit, visit=visit),
         done=f"{visit.name} is cancelled.",
         title=f"Cancel {visit.name}",
         intro="Its outstanding forms will no longer be expected. Any that are complete are kept.",
         submit="Cancel the visit",
+        **about(visit.participant),
     )

@@ -1,6 +1,7 @@
 """The installation's accounts, as an administrator sees them."""
 
 from functools import partial
+from typing import Any
 
 from allauth.account.decorators import reauthentication_required
 from allauth.mfa.models import Authenticator
@@ -12,10 +13,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from coordination.pages import ReasonForm, administrators_only, change_page
+from coordination.pages import administrators_only
 from coordination.people import accounts
+from coordination.people.forms import AppointForm
+from studies.forms import ReasonForm
 from studies.models import User
-from studies.pages import StaffRequest, posted, refusals_shown_on
+from studies.pages import StaffRequest, change_page, form_page, posted
 
 # By the word in the URL, so that a form sent twice does the same thing twice and undoes nothing.
 _CHANGES = {
@@ -72,15 +75,31 @@ def change_account(request: StaffRequest, user_id: int, change: str) -> HttpResp
 @reauthentication_required
 def password_link(request: StaffRequest, user_id: int) -> HttpResponse:
     user = get_object_or_404(User, pk=user_id)
-    form = forms.Form(posted(request))
-    page = {
+    page: dict[str, Any] = {
         "title": f"Password link for {user.display_name}",
         "intro": "Whoever opens the link can choose this account's password, so be sure who is asking for it. "
         f"It works for {settings.PASSWORD_RESET_TIMEOUT // 3600} hours.",
         "back": reverse("coordination:accounts"),
     }
-    if form.is_valid():
-        with refusals_shown_on(form):
-            link = request.build_absolute_uri(accounts.password_reset_path(by=request.user, user=user))
-            return render(request, "coordination/link.html", page | {"link": link})
-    return render(request, "form_page.html", {**page, "form": form, "submit": "Make the link"})
+
+    def act(_: dict[str, Any]) -> HttpResponse:
+        link = request.build_absolute_uri(accounts.password_reset_path(by=request.user, user=user))
+        return render(request, "coordination/link.html", page | {"link": link})
+
+    return form_page(request, forms.Form(posted(request)), act, submit="Make the link", **page)
+
+
+@administrators_only
+@reauthentication_required
+def appoint_coordinator(request: StaffRequest) -> HttpResponse:
+    return change_page(
+        request,
+        AppointForm(posted(request)),
+        accounts.appoint_coordinator,
+        title="Appoint a coordinator",
+        intro="For a study whose coordinator has left. The successor starts blinded, and can then revoke the old role. "
+        "If the successor has no account yet, appoint yourself and invite them from the study's Staff page.",
+        submit="Appoint",
+        done="The coordinator is appointed.",
+        back=reverse("coordination:accounts"),
+    )

@@ -8,9 +8,9 @@ from django.urls import reverse
 
 from audit import trail
 from audit.trail import Actor, Change
-from studies.models import Role, Study, User
+from studies.models import Grant, Role, Study, User
 from studies.rules import require_reason
-from studies.staff import coordinators
+from studies.staff import add_grant, coordinators
 
 ADMINISTRATOR = "administrator"
 
@@ -52,7 +52,7 @@ def set_active(*, by: User, user: User, active: bool, reason: str) -> None:
         for study in Study.objects.filter(pk__in=roles.values("study")).order_by("pk").select_for_update(no_key=True):
             if not coordinators(study).exclude(user=user).exists():
                 raise ValidationError(
-                    f"{user.display_name} is the last coordinator of {study}. The study needs another one first."
+                    f"{user.display_name} is the last coordinator of {study}. Appoint another one first."
                 )
     action = "account reactivated" if active else "account deactivated"
     trail.update(user, actor=actor, action=action, reason=require_reason(reason), is_active=active)
@@ -62,6 +62,16 @@ def set_active(*, by: User, user: User, active: bool, reason: str) -> None:
 def set_administrator(*, by: User, user: User, administrator: bool, reason: str) -> None:
     actor = _begin_change_to_another(by, user)
     trail.update(user, actor=actor, action="account changed", reason=require_reason(reason), is_superuser=administrator)
+
+
+@transaction.atomic
+def appoint_coordinator(*, by: User, study: Study, user: User, reason: str) -> Grant:
+    """How a study gets a coordinator when it has none who can give the role. It shows in the study's own trail."""
+    actor, reason = _administrator(by), require_reason(reason)
+    study = Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+    return add_grant(
+        actor=actor, user=user, study=study, role=Role.COORDINATOR, site=None, sees_arm=False, reason=reason
+    )
 
 
 def _begin_change_to_another(by: User, user: User) -> Actor:

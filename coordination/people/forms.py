@@ -5,6 +5,7 @@ from django.contrib.auth.forms import UserCreationForm
 from django.core.exceptions import ValidationError
 
 from audit.trail import PATIENT
+from studies.forms import ReasonField
 from studies.models import Role, Site, Study, User
 
 ROLE_DUTIES: dict[str, str] = {
@@ -66,15 +67,26 @@ class RoleForm(forms.Form):
         self.fields["site"].queryset = study.sites.all()  # type: ignore[attr-defined]
 
 
-class GiveRoleForm(RoleForm):
-    user = forms.CharField(label="Username", max_length=150, help_text="Your own, or a colleague's who has an account.")
-    field_order = ["user"]
+class AccountField(forms.CharField):
+    def __init__(self) -> None:
+        super().__init__(label="Username", max_length=150, help_text="Your own, or a colleague's who has an account.")
 
-    def clean_user(self) -> User:
-        user = User.objects.filter(username__iexact=self.cleaned_data["user"]).first()
+    def clean(self, value: Any) -> User:
+        user = User.objects.filter(username__iexact=super().clean(value)).first()
         if user is None:
             raise ValidationError("No account has this username. To bring in someone new, invite them.")
         return user
+
+
+class GiveRoleForm(RoleForm):
+    user = AccountField()
+    field_order = ["user"]
+
+
+class AppointForm(forms.Form):
+    study = forms.ModelChoiceField(Study.objects.all(), empty_label="Choose…")
+    user = AccountField()
+    reason = ReasonField("Reason")
 
 
 class InviteForm(RoleForm):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from allauth.account.utils import perform_login
 from django import forms
@@ -12,11 +13,10 @@ from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
 
 from coordination import first_run
-from coordination.pages import change_page
 from coordination.people import invitations
 from coordination.people.forms import NewAccountForm
 from studies.models import User
-from studies.pages import StaffRequest, posted, refusals_shown_on
+from studies.pages import StaffRequest, change_page, form_page, posted
 
 _ASK_AGAIN = f"{invitations.NO_LONGER_VALID} Ask the study's coordinator for a new one."
 
@@ -72,11 +72,11 @@ def accept(request: StaffRequest, token: str) -> HttpResponse:
 def _new_account(
     request: HttpRequest, form: NewAccountForm, create: Callable[..., User], **context: object
 ) -> HttpResponse:
-    if form.is_valid():
-        with refusals_shown_on(form):
-            signed_in: HttpResponse = perform_login(request, create(**form.details()), redirect_url=reverse("home"))
-            return signed_in
-    return render(request, "coordination/join.html", {"form": form, "submit": "Create account", **context})
+    def act(_: dict[str, Any]) -> HttpResponse:
+        signed_in: HttpResponse = perform_login(request, create(**form.details()), redirect_url=reverse("home"))
+        return signed_in
+
+    return form_page(request, form, act, template="coordination/join.html", submit="Create account", **context)
 
 
 def _dead_link(request: HttpRequest, why: str) -> HttpResponse:

@@ -15,13 +15,14 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from coordination.models import Invitation
-from coordination.pages import ReasonForm, change_page, study_or_404
+from coordination.pages import study_or_404
 from coordination.people import invitations
 from coordination.people.forms import GiveRoleForm, InviteForm
 from studies import staff
 from studies.access import Can, may
+from studies.forms import ReasonForm
 from studies.models import Study
-from studies.pages import StaffRequest, form_page, posted, refusals_shown_on
+from studies.pages import StaffRequest, change_page, form_page, posted
 
 PAGE_SIZE = 50
 
@@ -92,19 +93,19 @@ def change_blinding(request: StaffRequest, study_id: UUID, grant_id: UUID) -> Ht
 
 def invite(request: StaffRequest, study_id: UUID) -> HttpResponse:
     study = study_or_404(request, study_id, Can.GOVERN)
+    page: dict[str, Any] = {"study": study, "back": _staff_page(study)}
+
+    def act(data: dict[str, Any]) -> HttpResponse:
+        invitation, token = invitations.invite(by=request.user, study=study, **data)
+        link = request.build_absolute_uri(reverse("coordination:invitation", args=[token]))
+        if invitation.email:
+            _send(request, invitation, link)
+        intro = f"Whoever opens it within {invitations.LIFETIME.days} days can take the role of {invitation.role}."
+        shown = {"title": f"Invitation for {invitation.name}", "intro": intro, "link": link}
+        return render(request, "coordination/link.html", page | shown)
+
     form = InviteForm(study, posted(request))
-    page = {"study": study, "back": _staff_page(study)}
-    if form.is_valid():
-        with refusals_shown_on(form):
-            invitation, token = invitations.invite(by=request.user, study=study, **form.cleaned_data)
-            link = request.build_absolute_uri(reverse("coordination:invitation", args=[token]))
-            if invitation.email:
-                _send(request, invitation, link)
-            intro = f"Whoever opens it within {invitations.LIFETIME.days} days can take the role of {invitation.role}."
-            shown = {"title": f"Invitation for {invitation.name}", "intro": intro, "link": link}
-            return render(request, "coordination/link.html", page | shown)
-    asked = {"form": form, "title": "Invite a colleague", "submit": "Make the link"}
-    return render(request, "form_page.html", page | asked)
+    return form_page(request, form, act, title="Invite a colleague", submit="Make the link", **page)
 
 
 def withdraw_invitation(request: StaffRequest, study_id: UUID, invitation_id: UUID) -> HttpResponse:

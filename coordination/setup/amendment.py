@@ -9,20 +9,19 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, QuerySet
 
 from audit import trail
 from audit.trail import Actor, Change
 from studies.models import FormSlot, Participant, ScheduledVisit, Visit
-from studies.visits import DERIVED_STATES, expectation, visit_dates
+from studies.visits import HOLDS_DATA, expectation, visit_dates
 
 State = FormSlot.State
 _BATCH = 500
 
 
 def slots_with_data(scheduled: ScheduledVisit) -> QuerySet[FormSlot]:
-    acted_on = Q(responses__isnull=False) | ~Q(state__in=[*DERIVED_STATES, State.CANCELLED])
-    return FormSlot.objects.filter(acted_on, visit__scheduled=scheduled).order_by()
+    return FormSlot.objects.filter(HOLDS_DATA, visit__scheduled=scheduled).order_by()
 
 
 def apply_to_participants(scheduled: ScheduledVisit, actor: Actor, reason: str) -> None:

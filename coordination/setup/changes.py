@@ -22,12 +22,6 @@ def begin_amendment(by: User, study: Study, reason: str) -> tuple[Study, Actor]:
     return study, actor
 
 
-def scheduled_instruments(study: Study) -> list[str]:
-    """In the order that the schedule first gives them."""
-    visits = study.schedule.filter(retired=False)
-    return list(dict.fromkeys(id_ for ids in visits.values_list("instruments", flat=True) for id_ in ids))
-
-
 def name_key(name: str) -> str:
     return " ".join(name.split()).casefold()
 

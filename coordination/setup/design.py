@@ -17,13 +17,13 @@ from coordination.setup.changes import (
     remove,
     repeated,
     require_new_name,
-    scheduled_instruments,
 )
 from coordination.wording.packs import lacking_texts
 from questionnaires.instruments import get_instrument, proctcae
 from studies.access import Can
 from studies.models import Arm, InstrumentRights, Site, Study, User
 from studies.staff import begin_study_change
+from studies.visits import scheduled_instruments
 
 
 @cache

@@ -6,12 +6,13 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from clinic.alert_rules import RULES
-from coordination.setup.changes import scheduled_instruments
 from coordination.setup.design import time_zones
 from coordination.study_templates import BLANK, TEMPLATES
 from questionnaires.instruments import get_instrument, proctcae
 from questionnaires.instruments.definition import Instrument
+from studies.forms import ReasonField
 from studies.models import Study
+from studies.visits import scheduled_instruments
 
 STARTING_POINTS = {**TEMPLATES, "blank": BLANK}
 
@@ -60,11 +61,7 @@ class AmendmentForm(forms.Form):
         self.study = study
         self.add_fields()
         if study.status != Study.Status.DRAFT:
-            self.fields["reason"] = forms.CharField(
-                label="Reason for the change",
-                max_length=500,
-                help_text="The study is live, so this is kept in the audit trail.",
-            )
+            self.fields["reason"] = ReasonField()
 
     def add_fields(self) -> None:
         """For those that depend on the study."""

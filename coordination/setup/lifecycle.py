@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from audit import trail
 from audit.trail import Actor
 from coordination.people.accounts import ADMINISTRATOR
-from coordination.setup.changes import repeated, scheduled_instruments
+from coordination.setup.changes import repeated
 from coordination.setup.design import save_site
 from coordination.study_templates import StudyTemplate, create_from_template
 from questionnaires.instruments import get_instrument
@@ -19,6 +19,7 @@ from studies.access import Can, grants_of
 from studies.models import Role, Study, User
 from studies.rules import require_reason
 from studies.staff import add_grant, begin_study_change
+from studies.visits import scheduled_instruments
 
 
 @dataclass(frozen=True)

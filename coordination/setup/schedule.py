@@ -10,11 +10,12 @@ from audit import trail
 from audit.trail import Actor
 from clinic.otu.models import Assessment
 from coordination.setup.amendment import apply_to_participants, slots_with_data
-from coordination.setup.changes import begin_amendment, remove, require_new_name, scheduled_instruments
+from coordination.setup.changes import begin_amendment, remove, require_new_name
 from coordination.setup.design import store_rights
 from questionnaires.instruments import get_instrument
 from questionnaires.models import Response
 from studies.models import ScheduledVisit, Study, User, Visit
+from studies.visits import scheduled_instruments
 
 OTU_FORM = "lha-patient"
 MOST_VISITS = 120

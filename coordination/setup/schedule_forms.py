@@ -3,12 +3,12 @@ from typing import Any
 
 from django import forms
 
-from coordination.setup.changes import scheduled_instruments
 from coordination.setup.forms import AmendmentForm
 from coordination.setup.schedule import LAST_DAY, MOST_VISITS, needing_rights, otu_candidates
 from questionnaires.instruments import get_instrument, instrument_ids
 from questionnaires.instruments.definition import Instrument
 from studies.models import ScheduledVisit
+from studies.visits import scheduled_instruments
 
 
 def catalogue() -> list[Instrument]:

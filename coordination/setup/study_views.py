@@ -12,15 +12,16 @@ from django.urls import reverse
 
 from clinic.alert_rules import RULES
 from clinic.review.models import Query
-from coordination.pages import ReasonForm, change_page, study_or_404
+from coordination.pages import study_or_404
 from coordination.setup import lifecycle
-from coordination.setup.changes import scheduled_instruments
 from coordination.setup.forms import STARTING_POINTS, NewStudyForm
 from questionnaires.instruments import get_instrument, proctcae
 from questionnaires.models import Response
 from studies.access import Can, grants_at, may, studies_for
+from studies.forms import ReasonForm
 from studies.models import Study
-from studies.pages import StaffRequest, form_page, posted, refusals_shown_on
+from studies.pages import StaffRequest, change_page, form_page, posted, refusals_shown_on
+from studies.visits import scheduled_instruments
 
 
 def study_list(request: StaffRequest) -> HttpResponse:

@@ -11,8 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.http import content_disposition_header
 
-from coordination.pages import ReasonForm, change_page, study_or_404
-from coordination.setup.changes import scheduled_instruments
+from coordination.pages import study_or_404
 from coordination.wording import packs
 from coordination.wording.forms import PackForm
 from coordination.wording.sheet import read_sheet, write_sheet
@@ -20,8 +19,10 @@ from questionnaires.instruments import get_instrument, instrument_ids
 from questionnaires.instruments.definition import Instrument
 from reports.errors import BadInput
 from studies.access import Can
+from studies.forms import ReasonForm
 from studies.models import Study
-from studies.pages import StaffRequest, form_page, posted
+from studies.pages import StaffRequest, change_page, form_page, posted
+from studies.visits import scheduled_instruments
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 

@@ -8,9 +8,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from coordination.pages import ReasonForm, administrators_only
+from coordination.pages import administrators_only
 from operations.accounts import recovery
 from operations.accounts.events import as_actor
+from studies.forms import ReasonForm
 from studies.models import User
 from studies.pages import StaffRequest, form_page, posted
 

@@ -16,7 +16,7 @@ from questionnaires.entry.seen import DATE, Seen
 from questionnaires.fields import ItemsForm
 from questionnaires.instruments.definition import Instrument, Item, Section, Value
 from questionnaires.models import Response
-from studies.pages import DateField
+from studies.forms import DateField
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from questionnaires.entry import kept, services
+from questionnaires.entry import services
 from questionnaires.entry.conflicts import reconciled
 from questionnaires.entry.display import running_totals
 from questionnaires.entry.forms import AnswersForm
@@ -20,6 +20,7 @@ from questionnaires.instruments.wording import reworded
 from questionnaires.models import Response
 from questionnaires.responses import Conflict
 from questionnaires.selection import asked_instrument, current_pack, current_response
+from studies import kept
 from studies.access import Can, slots_for
 from studies.models import FormSlot, Study
 from studies.pages import StaffRequest, refusals_shown_on

@@ -186,7 +186,7 @@ def test_two_people_cannot_overwrite_each_others_assessment(case):
     case.assess(response="", confirm=False)
     case.assess(response="stable", confirm=False, revision=0)
     for stale in (0, None):
-        with pytest.raises(responses.Conflict):
+        with pytest.raises(ValidationError, match="Someone else"):
             case.assess(response="progressive", confirm=False, revision=stale, reason="Scan")
     assert case.outcome.assessment.radiological_response == "stable"
 

@@ -35,7 +35,7 @@ ROUTES = [
     (SIGNED_IN, "coordination:accept"),
     # The installation
     (ADMINISTRATOR, "installation_trail reset_second_factor"),
-    (ADMINISTRATOR, "coordination:accounts|password_link|change_account"),
+    (ADMINISTRATOR, "coordination:accounts|appoint_coordinator|password_link|change_account"),
     (ADMINISTRATOR | COORDINATOR | OTHER_STUDY, "coordination:new_study"),
     # Lists, which show each person only what she may see
     (SIGNED_IN, "coordination:studies review:queries imports:score"),
@@ -56,7 +56,7 @@ ROUTES = [
     (HER_TEAM, "clinic:participant|summary otu:page reports:participant_record"),
     (HER_TEAM, "review:response|query|sign_visit|sign_otu"),
     (AUDITORS, "review:raise_query|raise_otu_query"),
-    (CLINIC, "clinic:start|correct_details|correct_start|correct_arm|exit|undo_exit|acknowledge"),
+    (CLINIC, "clinic:start|correct_details|correct_start|correct_arm|correct_site|exit|undo_exit|acknowledge"),
     (CLINIC, "clinic:add_visit|missed|move_visit|cancel_visit|undo_missed"),
     (CLINIC, "otu:assess|confirm_log|reopen_log|add_event|change_event|void_event"),
     (CLINIC, "entry:form|draft review:correct|void"),

@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 from uuid import UUID
 
+from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.core.paginator import Paginator
 from django.db.models import Count
@@ -19,10 +20,10 @@ from studies.access import Can, participants_for, studies_for
 from studies.pages import StaffRequest, form_page, posted
 
 PAGE_SIZE = 50
-_REPLIES: dict[str, Callable[..., Query]] = {
-    "answer": queries.answer_query,
-    "reopen": queries.reopen_query,
-    "close": queries.close_query,
+_REPLIES: dict[str, tuple[Callable[..., Query], str]] = {
+    "answer": (queries.answer_query, "The query is answered."),
+    "reopen": (queries.reopen_query, "The query is back with the site."),
+    "close": (queries.close_query, "The query is closed."),
 }
 
 
@@ -61,7 +62,9 @@ def show(request: StaffRequest, query_id: UUID) -> HttpResponse:
     query = get_object_or_404(with_notes(queries.queries_for(request.user, can)), pk=query_id)
 
     def act(data: dict[str, Any]) -> str:
-        _REPLIES[step](by=request.user, query=query, text=data["text"])
+        reply, done = _REPLIES[step]
+        reply(by=request.user, query=query, text=data["text"])
+        messages.success(request, done)
         return request.path
 
     return form_page(
@@ -69,8 +72,6 @@ def show(request: StaffRequest, query_id: UUID) -> HttpResponse:
         ReplyForm(posted(request)),
         act,
         title=f"Query: {query.subject}",
-        submit="",
-        back="",
         template="review/query.html",
         query=query,
         participant=query.participant,
@@ -84,6 +85,7 @@ def raise_on_response(request: StaffRequest, response_id: UUID) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         query = queries.raise_query(by=request.user, response=response, **data)
+        messages.success(request, "The query is raised.")
         return f"{back}#query-{query.pk}"
 
     return form_page(
@@ -104,6 +106,7 @@ def raise_on_otu(request: StaffRequest, participant_id: UUID) -> HttpResponse:
 
     def act(data: dict[str, Any]) -> str:
         query = queries.raise_otu_query(by=request.user, participant=participant, text=data["text"])
+        messages.success(request, "The query is raised.")
         return reverse("review:query", args=[query.pk])
 
     return form_page(

@@ -1,5 +1,6 @@
 """Reading, correcting and voiding a response."""
 
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -9,16 +10,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from clinic.review import corrections, signatures
-from clinic.review.forms import CorrectionForm, VoidForm
+from clinic.review.forms import CorrectionForm
 from clinic.review.presenting import readings
-from questionnaires.entry import kept
 from questionnaires.entry.conflicts import reconciled
 from questionnaires.entry.seen import DATE, Seen
 from questionnaires.models import Response
 from questionnaires.responses import Conflict
 from questionnaires.selection import responses_for
+from studies import kept
 from studies.access import Can
-from studies.pages import StaffRequest, form_page, posted, refusals_shown_on
+from studies.forms import ReasonForm
+from studies.pages import StaffRequest, change_page, posted, refusals_shown_on
 
 
 def show(request: StaffRequest, response_id: UUID) -> HttpResponse:
@@ -62,15 +64,11 @@ def void(request: StaffRequest, response_id: UUID) -> HttpResponse:
     back = reverse("review:response", args=[response.pk])
     if response.status == Response.Status.VOIDED:
         return redirect(back)
-
-    def act(data: dict[str, Any]) -> str:
-        corrections.void_response(by=request.user, response=response, reason=data["reason"])
-        return back
-
-    return form_page(
+    return change_page(
         request,
-        VoidForm(posted(request)),
-        act,
+        ReasonForm(posted(request)),
+        partial(corrections.void_response, response=response),
+        done="The response is voided.",
         title=f"Void {response.definition.short_title} at {response.slot.visit.name}",
         intro="For a form filed under the wrong participant or visit. It stays readable, but counts in no score or "
         "report, and the form can be entered again. This cannot be undone.",

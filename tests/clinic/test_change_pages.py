@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from clinic.models import Alert
 from clinic.urls import urlpatterns
-from studies import enrolment, rescheduling
+from studies import corrections, rescheduling
 from studies.guards import revision_of
 from studies.models import Participant, Study
 from tests.world import World
@@ -88,7 +88,7 @@ def test_a_stale_correction_shows_what_the_other_person_saved(ovarian, client):
     client.force_login(ovarian.nurse)
     url = reverse("clinic:correct_start", args=[participant.pk])
     typed = as_opened(client, url) | {"trial_number": "mine", "reason": "Misread"}
-    enrolment.correct_start(
+    corrections.correct_start(
         by=ovarian.investigator,
         participant=participant,
         started_on=participant.started_on,
@@ -98,7 +98,7 @@ def test_a_stale_correction_shows_what_the_other_person_saved(ovarian, client):
     )
 
     form = client.post(url, typed).context["form"]
-    assert form.errors["trial_number"][0].startswith("The record now has theirs.")
+    assert form.errors["trial_number"][0].startswith("The record now has “theirs”.")
     assert Participant.objects.get().trial_number == "theirs"
     client.post(url, form.data)
     assert Participant.objects.get().trial_number == "mine"

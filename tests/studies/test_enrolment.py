@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.forms import model_to_dict
 
 from audit.trail import history_of
-from studies import enrolment, follow_up, rescheduling
+from studies import corrections, enrolment, follow_up, rescheduling
 from studies.guards import revision_of
 from studies.models import Participant, Study
 from tests.world import World
@@ -20,13 +20,13 @@ def start(world, participant, **values):
 
 def correct_details(world, participant, **values):
     defaults = model_to_dict(participant, DETAILS) | {"reason": "Misread", "revision": revision_of(participant)}
-    return enrolment.correct_details(by=world.nurse, participant=participant, **defaults | values)
+    return corrections.correct_details(by=world.nurse, participant=participant, **defaults | values)
 
 
 def correct_start(world, participant, **values):
     defaults = model_to_dict(participant, ["started_on", "trial_number"])
     defaults |= {"reason": "Misread", "revision": revision_of(participant)}
-    return enrolment.correct_start(by=world.nurse, participant=participant, **defaults | values)
+    return corrections.correct_start(by=world.nurse, participant=participant, **defaults | values)
 
 
 def windows(participant, origin):
@@ -170,6 +170,6 @@ def test_only_the_unblinded_correct_the_arm_and_its_reason_stays_with_it(ovarian
     change = {"participant": participant, "reason": "The fax says Arm B", "revision": revision_of(participant)}
     for arm in ovarian.arms:
         with pytest.raises(PermissionDenied):
-            enrolment.correct_arm(by=blinded, arm=arm, **change)
-    assert enrolment.correct_arm(by=ovarian.nurse, arm=ovarian.arms[1], **change).arm == ovarian.arms[1]
+            corrections.correct_arm(by=blinded, arm=arm, **change)
+    assert corrections.correct_arm(by=ovarian.nurse, arm=ovarian.arms[1], **change).arm == ovarian.arms[1]
     assert [entry.reveals_arm for entry in history_of([participant]).filter(reason__contains="Arm B")] == [True]

@@ -13,7 +13,10 @@ _LIFETIME_SECONDS = 24 * 60 * 60
 
 
 def ticket(request: HttpRequest) -> str:
-    """Says who this page was shown to. Another site cannot forge it, so it cannot plant values this way."""
+    """Says who this page was shown to. Another site cannot forge it, so it cannot plant values this way.
+
+    Only a form that sends it back is kept, so a page that asks for a password must not carry one.
+    """
     return signing.dumps(request.user.pk, salt=FIELD + request.path)
 
 

@@ -1,0 +1,33 @@
+"""The fields that many staff forms share."""
+
+from django import forms
+
+from studies.guards import revision_of
+from studies.models import Record
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+    input_formats = ["%Y-%m-%d", "%d/%m/%Y"]
+
+
+class ReasonField(forms.CharField):
+    def __init__(self, label: str = "Reason for the change", *, required: bool = True) -> None:
+        super().__init__(
+            label=label,
+            required=required,
+            max_length=500,
+            help_text="Kept in the audit trail, which blinded staff may read.",
+            error_messages={"required": "Give the reason."},
+        )
+
+
+class ReasonForm(forms.Form):
+    reason = ReasonField("Reason")
+
+
+def as_correction(form: forms.Form, record: Record, reason: ReasonField | None = None) -> forms.Form:
+    """Add the reason, and the revision that tells whether someone else has changed the record meanwhile."""
+    form.fields["reason"] = reason or ReasonField()
+    form.fields["revision"] = forms.IntegerField(widget=forms.HiddenInput, initial=revision_of(record))
+    return form
