@@ -7,6 +7,7 @@ release restores an old backup by building the old tables, filling them, and mig
 import hashlib
 from collections.abc import Iterable
 
+from django.core.management import CommandError
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
@@ -20,13 +21,18 @@ Migration = tuple[str, str]
 
 
 def applied_migrations() -> list[Migration]:
+    """Refuses a database from a later release, which may hold tables and columns that this one cannot see."""
     loader = MigrationLoader(connection)
-    return sorted(loader.applied_migrations.keys() & loader.graph.nodes.keys())
+    applied = {migration for migration in loader.applied_migrations if migration[0] in loader.migrated_apps}
+    if applied - loader.disk_migrations.keys():
+        raise CommandError("This database was migrated by a later release of Trialsite. Use that release.")
+    return sorted(applied & loader.graph.nodes.keys())
 
 
 def tables_at(migrations: Iterable[Migration]) -> list[type[models.Model]]:
-    state = MigrationLoader(connection).project_state(list(migrations))
-    tables = [model for model in state.apps.get_models() if not model._meta.label_lower.startswith(_LEFT_OUT)]
+    """With the tables behind many-to-many fields, such as the sites that a report is limited to."""
+    every = MigrationLoader(connection).project_state(list(migrations)).apps.get_models(include_auto_created=True)
+    tables = [model for model in every if not model._meta.label_lower.startswith(_LEFT_OUT)]
     return sorted(tables, key=lambda model: model._meta.label_lower)
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from django.core.exceptions import ValidationError
+
 import scoring
 from audit.trail import Audited, Change
 from questionnaires.models import Response
@@ -23,7 +25,10 @@ def outdated(study: Study) -> Iterator[tuple[Response, list[Change]]]:
     """The submitted responses whose scores differ, or that older rules scored."""
     submitted = Response.objects.filter(slot__visit__participant__study=study, status=Response.Status.SUBMITTED)
     for response in submitted.select_related("slot__visit__participant__study").order_by("started_at").iterator(500):
-        differences = score_differences(response)
+        try:
+            differences = score_differences(response)
+        except ValueError as error:
+            raise ValidationError(f"{describe(response)} cannot be scored: {error} Run `trialsite verify`.") from None
         if differences or response.rules_version != scoring.RULES_VERSION:
             yield response, differences
 

@@ -2,24 +2,25 @@
 
 import json
 import os
-import zlib
 from itertools import islice
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.core.management.color import no_style
-from django.db import DEFAULT_DB_ALIAS, connection, connections, models, transaction
+from django.db import DEFAULT_DB_ALIAS, DataError, IntegrityError, connection, connections, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
 from audit import trail
 from operations.integrity import archive
 from operations.integrity.archive import Migration
+from operations.integrity.checking import audit_key, checked_manifest
 
 BATCH = 2000
 
@@ -28,13 +29,15 @@ def restore(path: Path) -> dict[str, Any]:
     """Returns the manifest. The rows go in all or nothing."""
     try:
         with ZipFile(path) as backup:
-            manifest = _checked_manifest(backup)
-            key = _audit_key(backup, manifest)
+            manifest = checked_manifest(backup)
+            key = audit_key(backup, manifest)
             _refuse_unless_empty()
             migrations = [(app, name) for app, name in manifest["migrations"]]
             _migrate_to(migrations)
             _load(backup, manifest, archive.tables_at(migrations), key)
-    except (BadZipFile, zlib.error) as damage:
+    except IntegrityError as conflict:
+        raise CommandError(f"{path} is damaged: its rows do not fit together. {_first_line(conflict)}") from None
+    except BadZipFile as damage:
         raise CommandError(f"{path} is damaged, or is not a Trialsite backup: {damage}") from None
     call_command("migrate", interactive=False, verbosity=0)
     with transaction.atomic():
@@ -47,37 +50,6 @@ def restore(path: Path) -> dict[str, Any]:
             reason=f"From a backup made at {manifest['made_at']}",
         )
     return manifest
-
-
-def _checked_manifest(backup: ZipFile) -> dict[str, Any]:
-    if archive.MANIFEST not in backup.namelist():
-        raise BadZipFile("it has no manifest")
-    if damaged := backup.testzip():
-        raise BadZipFile(f"{damaged} fails its checksum")
-    try:
-        manifest: dict[str, Any] = json.loads(backup.read(archive.MANIFEST))
-        version, migrations = manifest["format"], {(app, name) for app, name in manifest["migrations"]}
-    except (ValueError, KeyError, TypeError):
-        raise BadZipFile("its manifest cannot be read") from None
-    if version != archive.FORMAT or migrations - MigrationExecutor(connection).loader.graph.nodes.keys():
-        raise CommandError("This backup was made by a later release of Trialsite. Upgrade, then restore it.")
-    tables = [f"tables/{label}.jsonl" for label in manifest["rows"]]
-    if absent := {*tables, *map(archive.file_entry, manifest["files"])} - set(backup.namelist()):
-        raise BadZipFile(f"it lacks {', '.join(sorted(absent))}")
-    return manifest
-
-
-def _audit_key(backup: ZipFile, manifest: dict[str, Any]) -> str:
-    """The key that the restored trail verifies with."""
-    if archive.key_fingerprint(settings.TRIALSITE_AUDIT_KEY) == manifest["audit_key_fingerprint"]:
-        return str(settings.TRIALSITE_AUDIT_KEY)
-    included = archive.AUDIT_KEY in backup.namelist()
-    if included and not os.environ.get("TRIALSITE_AUDIT_KEY"):
-        return backup.read(archive.AUDIT_KEY).decode()
-    source = (
-        f"the text of `{archive.AUDIT_KEY}` inside the backup" if included else "its value where the backup was made"
-    )
-    raise CommandError(f"This backup's trail was written with another key. Set TRIALSITE_AUDIT_KEY to {source}.")
 
 
 def _refuse_unless_empty() -> None:
@@ -108,9 +80,17 @@ def _drop_tables(applied: list[Migration]) -> None:
 @transaction.atomic
 def _load(backup: ZipFile, manifest: dict[str, Any], tables: list[type[models.Model]], key: str) -> None:
     for model in tables:
-        loaded, expected = _load_table(backup, model), manifest["rows"][model._meta.label_lower]
+        entry, expected = archive.table_entry(model), manifest["rows"].get(model._meta.label_lower)
+        try:
+            loaded = _load_table(backup, model)
+        except DataError as misfit:
+            raise CommandError(f"This database cannot hold a value in {entry}: {_first_line(misfit)}") from None
+        except (KeyError, ValueError, TypeError, StopIteration, ValidationError):
+            raise BadZipFile(f"{entry} is missing or cannot be read") from None
         if loaded != expected:
-            raise BadZipFile(f"{archive.table_entry(model)} has {loaded} rows, not {expected}")
+            raise BadZipFile(f"{entry} has {loaded} rows, not {expected}")
+    # Now rather than at the commit, so that a refusal leaves no file or key behind.
+    connection.check_constraints()
     with connection.cursor() as cursor:
         for statement in connection.ops.sequence_reset_sql(no_style(), tables):
             cursor.execute(statement)
@@ -119,8 +99,16 @@ def _load(backup: ZipFile, manifest: dict[str, Any], tables: list[type[models.Mo
         with backup.open(archive.file_entry(name)) as content:
             default_storage.save(name, File(content))
     if key != settings.TRIALSITE_AUDIT_KEY:
-        (settings.TRIALSITE_HOME / "audit-key").write_text(key)
+        with (settings.TRIALSITE_HOME / "audit-key").open("w") as file:
+            file.write(key)
+            file.flush()
+            os.fsync(file.fileno())
         settings.TRIALSITE_AUDIT_KEY = key
+
+
+def _first_line(error: Exception) -> str:
+    """PostgreSQL's later lines quote the row."""
+    return str(error).partition("\n")[0]
 
 
 def _load_table(backup: ZipFile, model: type[models.Model]) -> int:
@@ -130,6 +118,8 @@ def _load_table(backup: ZipFile, model: type[models.Model]) -> int:
     count = 0
     with backup.open(archive.table_entry(model)) as table, database.cursor() as cursor:
         fields = [by_name[name] for name in json.loads(next(table))]
+        if len(set(fields)) != len(by_name):
+            raise ValueError("A column is missing.")
         columns = ", ".join(database.ops.quote_name(str(field.column)) for field in fields)
         insert = f"INSERT INTO {model._meta.db_table} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
         while rows := [json.loads(line) for line in islice(table, BATCH)]:

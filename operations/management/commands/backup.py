@@ -17,7 +17,7 @@ class Command(BaseCommand):
         try:
             manifest = back_up(Path(path))
         except OSError as problem:
-            raise CommandError(f"Cannot write {path}: {problem.strerror}.") from None
+            raise CommandError(f"Cannot write {path}: {problem.strerror or problem}.") from None
         for name in manifest["files_not_found"]:
             self.stderr.write(f"The stored file {name} was not found, so it is not in the backup.")
         self.stdout.write(

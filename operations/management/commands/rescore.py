@@ -24,9 +24,9 @@ class Command(BaseCommand):
         require_current_tables()
         if apply and not reason.strip():
             raise CommandError("--apply needs --reason, which goes in the audit trail.")
-        studies = Study.objects.filter(code=study) if study else Study.objects.all()
-        if study and not studies:
-            raise CommandError(f"There is no study with the code {study}.")
+        studies = Study.objects.all() if study is None else Study.objects.filter(code__iexact=study)
+        if study is not None and not studies:
+            raise CommandError(f"There is no study with the code {study!r}.")
         refused = []
         for each in studies:
             try:

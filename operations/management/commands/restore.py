@@ -17,7 +17,9 @@ class Command(BaseCommand):
         try:
             manifest = restore(Path(path))
         except OSError as problem:
-            raise CommandError(f"Cannot restore {path}: {problem}") from None
+            raise CommandError(f"Cannot restore {path}: {problem.strerror or problem}.") from None
+        for name in manifest["files_not_found"]:
+            self.stderr.write(f"The stored file {name} was already missing when the backup was made.")
         self.stdout.write(
             f"Restored {sum(manifest['rows'].values()):,} rows and {len(manifest['files']):,} files, "
             f"as they were at {manifest['made_at'][:19]} UTC. Check them with `trialsite verify`."
