@@ -1,0 +1,1 @@
+"""`make bench`: each case beside its baseline. docs/speed.md has the method and the figures."""

@@ -1,0 +1,81 @@
+"""500 tablets, each with an answer every 3 s, while the worker makes one report after another."""
+
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import cycle
+from random import Random
+from statistics import quantiles
+
+from benchmarks.installation import Bench, Installation
+from benchmarks.results import Row, duration
+from benchmarks.tablets import Patient, forms_with_losses, seated
+from tests.stack.harness import wait_until
+from tests.tablet_client import NotAcknowledged
+
+TABLETS, ANSWERS_EACH, SECONDS_BETWEEN = 500, 10, 3
+
+
+def measure(bench: Bench) -> Iterator[Row]:
+    for installation in bench.installations():
+        with seated(installation, TABLETS, "Crowd") as patients:
+            waits = _answer_during_reports(installation, patients)
+        errors, lost = TABLETS * ANSWERS_EACH - len(waits), forms_with_losses(installation, patients)
+        percentiles = quantiles(waits, n=100)
+        p50, p95, p99 = (percentiles[n - 1] for n in (50, 95, 99))
+        case = f"{TABLETS} tablets and a report, {installation}"
+        yield Row(case, f"p95 {duration(p95)}", target="under 150 ms", met=p95 < 0.150)
+        yield Row(
+            f"  median {duration(p50)}, p99 {duration(p99)}, of {len(waits):,} saves",
+            f"{errors} errors, {lost} lost",
+            target="none",
+            met=not errors and not lost,
+        )
+
+
+def _answer_during_reports(installation: Installation, patients: Sequence[Patient]) -> list[float]:
+    reports, random = _Reports(installation), Random(1)
+    reports.keep_one_running()
+    with ThreadPoolExecutor(len(patients)) as threads:
+        start = time.perf_counter() + 1
+        tablets: list[Future[list[float]]] = [
+            threads.submit(_answer_on_time, patient, start + random.random() * SECONDS_BETWEEN) for patient in patients
+        ]
+        while wait(tablets, timeout=0.25).not_done:
+            reports.keep_one_running()
+    wait_until(reports.are_done, "the last report is made", seconds=600)
+    return [seconds for tablet in tablets for seconds in tablet.result()]
+
+
+def _answer_on_time(patient: Patient, first_at: float) -> list[float]:
+    """The wait counts from when the answer was due, so that a slow server cannot hide by holding the next one back."""
+    waits = []
+    for number in range(ANSWERS_EACH):
+        due = first_at + number * SECONDS_BETWEEN
+        time.sleep(max(0, due - time.perf_counter()))
+        try:
+            patient.answer()
+        except NotAcknowledged:
+            continue
+        waits.append(time.perf_counter() - due)
+    return waits
+
+
+class _Reports:
+    """Of the whole study, asked for on the coordinator's page."""
+
+    def __init__(self, installation: Installation) -> None:
+        self.stack, self.page = installation.stack, f"/studies/{installation.study.id}/reports/"
+        self.coordinator, self.formats = self.stack.visitor().sign_in("coordinator"), cycle(["pdf", "xlsx"])
+
+    def keep_one_running(self) -> None:
+        if self.are_done():
+            reply = self.coordinator.post(self.page, {"format": next(self.formats)}, follow=False)
+            if reply.status != 302:
+                raise RuntimeError(f"Asking for a report gave {reply.status}.")
+
+    def are_done(self) -> bool:
+        unfinished = self.stack.sql("SELECT failure FROM reports_report WHERE status <> 'done'")
+        if failures := [failure for (failure,) in unfinished if failure]:
+            raise RuntimeError(f"A report failed: {failures[0]}\n{self.stack.log('worker')}")
+        return not unfinished
