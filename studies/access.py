@@ -29,7 +29,7 @@ ABILITIES: dict[str, set[Can]] = {
     Role.MONITOR: {Can.VIEW, Can.QUERY, Can.AUDIT},
 }
 _NEED_EVERY_SITE = {Can.IMPORT, Can.SET_UP, Can.GOVERN}
-_ALLOWED_WHEN_LOCKED = {Can.VIEW, Can.AUDIT, Can.EXPORT, Can.GOVERN}
+ALLOWED_WHEN_LOCKED = {Can.VIEW, Can.AUDIT, Can.EXPORT, Can.GOVERN}
 
 
 def grants_of(user: User, can: Can = Can.VIEW) -> list[Grant]:
@@ -71,7 +71,7 @@ def authorise(user: User, can: Can, study: Study, site_id: UUID | None = None) -
     grants = grants_at(user, can, study.pk, site_id)
     if not grants:
         raise PermissionDenied("Your role does not allow this.")
-    if can not in _ALLOWED_WHEN_LOCKED:
+    if can not in ALLOWED_WHEN_LOCKED:
         refuse_if_locked(study)
     return Actor(user.username, grants[0].role)
 

@@ -50,6 +50,11 @@ class Outcome:
         return self.assessment is not None and not self.opens_on <= self.assessment.assessed_on <= self.closes_on
 
     @property
+    def lacks_death(self) -> bool:
+        """A fatal event is in the log, but OTU takes a death only from its date."""
+        return self.participant.died_on is None and any(event.grade == 5 for event in self.events)
+
+    @property
     def lha_out_of_window(self) -> bool:
         return self.lha is not None and not self.opens_on <= self.lha.completed_on <= self.closes_on
 
@@ -101,7 +106,9 @@ def _outcome(
         "q37": lha.q37 if lha else None,
         "q38": lha.q38 if lha else None,
     }
-    return Outcome(participant, opens_on, closes_on, assessment, counted, lha, inputs, _explained(tuple(inputs.items())))
+    return Outcome(
+        participant, opens_on, closes_on, assessment, counted, lha, inputs, _explained(tuple(inputs.items()))
+    )
 
 
 @cache

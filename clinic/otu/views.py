@@ -4,7 +4,6 @@ from uuid import UUID
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from audit.trail import history_of
 from clinic.otu import services
 from clinic.otu.forms import (
     AssessmentForm,
@@ -14,6 +13,7 @@ from clinic.otu.forms import (
     EventForm,
     YesNoField,
 )
+from clinic.otu.history import corrections_to
 from clinic.otu.models import AdverseEvent
 from clinic.otu.outcome import Outcome, outcome_of
 from clinic.views.pages import about
@@ -25,13 +25,11 @@ from studies.pages import StaffRequest, change_page, posted
 def page(request: StaffRequest, participant_id: UUID) -> HttpResponse:
     outcome = _outcome(request, participant_id, Can.VIEW)
     events = list(outcome.participant.adverse_events.all())
-    records = {str(record.pk): record for record in (*events, outcome.assessment) if record}
-    corrections = history_of(records.values()).exclude(reason="").exclude(field="revision")
     context = {
         "participant": outcome.participant,
         "outcome": outcome,
         "events": events,
-        "corrections": [(records[entry.record_id], entry) for entry in corrections],
+        "corrections": corrections_to([record for record in (*events, outcome.assessment) if record]),
     }
     return render(request, "otu/page.html", context)
 
@@ -86,7 +84,7 @@ def reopen_log(request: StaffRequest, participant_id: UUID) -> HttpResponse:
         done="The confirmation is withdrawn.",
         title="Withdraw the confirmation",
         intro="Until the log is confirmed again, OTU will not take it to show that there was no toxicity.",
-        submit="Withdraw it",
+        submit="Withdraw the confirmation",
         **about(participant, "otu:page"),
     )
 

@@ -67,9 +67,9 @@ class Trend:
 
     @cached_property
     def baseline(self) -> Point | None:
-        """From the baseline visit, or else one on day 0. A later visit never stands in for it."""
+        """From the baseline visit, as in the reports. No other visit stands in for it."""
         scheduled = ((point, point.visit.scheduled) for point in self.points)
-        return next((point for point, visit in scheduled if visit is not None and not visit.day), None)
+        return next((point for point, visit in scheduled if visit is not None and visit.day is None), None)
 
     @property
     def scale(self) -> str:

@@ -47,12 +47,10 @@ def _participant(request: StaffRequest, participant_id: UUID) -> Participant:
 
 def participant_page(request: StaffRequest, participant_id: UUID) -> HttpResponse:
     participant = _participant(request, participant_id)
-    live = participant.study.status == Study.Status.LIVE
     context = {
         "title": participant.number,
         "participant": participant,
         "record": ParticipantRecord(participant),
-        "editable": live and may(request.user, Can.ENTER, participant.study_id, participant.site_id),
     }
     return render(request, "clinic/participant.html", context)
 

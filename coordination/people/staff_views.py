@@ -50,7 +50,9 @@ def give_role(request: StaffRequest, study_id: UUID) -> HttpResponse:
         messages.success(request, f"{grant.user.display_name} now has the role of {grant.role}.")
         return reverse("coordination:dashboard", args=[study.pk]) if initial else _staff_page(study)
 
-    return form_page(request, form, act, title="Give a role", submit="Give role", back=_staff_page(study), study=study)
+    return form_page(
+        request, form, act, title="Give a role", submit="Give the role", back=_staff_page(study), study=study
+    )
 
 
 def revoke_role(request: StaffRequest, study_id: UUID, grant_id: UUID) -> HttpResponse:
@@ -68,7 +70,7 @@ def revoke_role(request: StaffRequest, study_id: UUID, grant_id: UUID) -> HttpRe
         act,
         title=f"Revoke {grant.user.display_name}'s role as {grant.role}",
         intro="It takes effect at once. What they entered stays, under their name.",
-        submit="Revoke role",
+        submit="Revoke the role",
         back=_staff_page(study),
         study=study,
     )
@@ -117,7 +119,7 @@ def withdraw_invitation(request: StaffRequest, study_id: UUID, invitation_id: UU
         partial(invitations.withdraw, invitation=invitation),
         title=f"Withdraw the invitation for {invitation.name}",
         intro="Its link stops working at once.",
-        submit="Withdraw invitation",
+        submit="Withdraw the invitation",
         done="The invitation is withdrawn.",
         back=_staff_page(study),
         study=study,

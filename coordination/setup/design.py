@@ -20,28 +20,18 @@ from coordination.setup.changes import (
 )
 from coordination.wording.packs import lacking_texts
 from questionnaires.instruments import get_instrument, proctcae
-from studies.access import Can
+from studies.access import Can, sees_arm
 from studies.models import Arm, InstrumentRights, Site, Study, User
 from studies.staff import begin_study_change
 from studies.visits import scheduled_instruments
 
+# Other zones, such as "Etc/GMT+5" and "localtime", mislead or depend on the server.
+_REGIONS = ("Africa", "America", "Antarctica", "Arctic", "Asia", "Atlantic", "Australia", "Europe", "Indian", "Pacific")
+
 
 @cache
 def time_zones() -> list[str]:
-    # The others, such as "Etc/GMT+5" and "localtime", mislead or depend on the server.
-    regions = (
-        "Africa",
-        "America",
-        "Antarctica",
-        "Arctic",
-        "Asia",
-        "Atlantic",
-        "Australia",
-        "Europe",
-        "Indian",
-        "Pacific",
-    )
-    return [*sorted(zone for zone in available_timezones() if zone.partition("/")[0] in regions), "UTC"]
+    return [*sorted(zone for zone in available_timezones() if zone.partition("/")[0] in _REGIONS), "UTC"]
 
 
 @transaction.atomic
@@ -101,6 +91,9 @@ def remove_arm(*, by: User, arm: Arm, reason: str = "") -> None:
     study, actor = begin_amendment(by, arm.study, reason)
     if study.status == Study.Status.LIVE and study.arms.count() <= 2:
         raise ValidationError("A live randomised study needs at least two arms.")
+    # Trying each in turn would tell her which arms are in use, and leave no entry in the trail.
+    if not sees_arm(by, study.pk) and study.participants.filter(arm__isnull=False).exists():
+        raise ValidationError("Once anyone is randomised, only someone who may see the arm can remove one.")
     remove(arm, actor=actor, reason=reason, in_use="This arm cannot be removed: participants are in it.")
 
 

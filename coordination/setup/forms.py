@@ -3,6 +3,7 @@ from itertools import groupby
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.core.exceptions import ValidationError
 
 from clinic.alert_rules import RULES
@@ -130,7 +131,9 @@ class AlertsForm(AmendmentForm):
             label="Also e-mail the site's staff",
             required=False,
             initial=self.study.alert_by_email,
-            help_text="The e-mail says only that there is an alert. It holds no health data.",
+            help_text="The e-mail says only that there is an alert. It holds no health data."
+            if settings.EMAIL_HOST
+            else "This installation has no mail server, so none will be sent until it has one.",
         )
 
 

@@ -5,10 +5,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 
 from audit import trail
 from audit.trail import Actor
-from clinic.otu.models import Assessment
+from clinic.otu.models import AdverseEvent, Assessment
+from clinic.review.models import Query
 from coordination.setup.amendment import apply_to_participants, slots_with_data
 from coordination.setup.changes import begin_amendment, remove, require_new_name
 from coordination.setup.design import store_rights
@@ -104,14 +106,24 @@ def set_milestones(
     if otu_visit == current:
         return
     if current:
-        answered = Response.objects.filter(slot__visit__scheduled=current, instrument=OTU_FORM)
-        if answered.exists() or Assessment.objects.filter(participant__study=study).exists():
+        if _has_otu_data(current):
             raise ValidationError({"otu_visit": f"OTU data have been collected, so {current} must go on serving it."})
         trail.update(current, actor=actor, action="amended", reason=reason, serves_otu=False)
     if otu_visit:
         if otu_visit not in otu_candidates(study):
             raise ValidationError({"otu_visit": "Choose a visit after baseline that has the patient's LHA."})
         trail.update(otu_visit, actor=actor, action="amended", reason=reason, serves_otu=True)
+
+
+def _has_otu_data(visit: ScheduledVisit) -> bool:
+    """Adverse events and queries count too: without OTU they would have no page."""
+    in_study = Q(participant__study=visit.study_id)
+    return (
+        Response.objects.filter(slot__visit__scheduled=visit, instrument=OTU_FORM).exists()
+        or Assessment.objects.filter(in_study).exists()
+        or AdverseEvent.objects.filter(in_study).exists()
+        or Query.objects.filter(in_study, response=None).exists()
+    )
 
 
 def otu_candidates(study: Study) -> list[ScheduledVisit]:

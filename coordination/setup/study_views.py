@@ -5,6 +5,8 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
+from django.conf import settings
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -53,7 +55,7 @@ def new_study(request: StaffRequest) -> HttpResponse:
         NewStudyForm(posted(request)),
         act,
         title="Create a study",
-        submit="Create study",
+        submit="Create the study",
         back=reverse("coordination:studies"),
         template="coordination/new_study.html",
         starting_points=STARTING_POINTS,
@@ -67,6 +69,7 @@ def setup(request: StaffRequest, study_id: UUID) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             lifecycle.go_live(by=request.user, study=study)
+            messages.success(request, "The study is live.")
             return redirect("coordination:dashboard", study.pk)
     steps = lifecycle.checklist(study)
     rights = {record.instrument: record for record in study.rights.all()}
@@ -86,6 +89,7 @@ def setup(request: StaffRequest, study_id: UUID) -> HttpResponse:
         "arms": list(study.arms.all()),
         "subgroups": sorted(study.subgroups.items()),
         "terms": [proctcae.TERMS[number].name for number in study.proctcae_terms],
+        "has_mail_server": bool(settings.EMAIL_HOST),
         "alerts": [
             (rule.label, study.alert_thresholds.get(rule.key, rule.default))
             for rule in RULES
@@ -106,7 +110,7 @@ def lock(request: StaffRequest, study_id: UUID) -> HttpResponse:
         title="Lock the study",
         intro="Nobody can enrol, answer, correct, query or change the set-up until it is unlocked. Reading and "
         f"exporting carry on. Forms still in progress: {drafts:,}. Queries not closed: {queries:,}.",
-        submit="Lock study",
+        submit="Lock the study",
         done="The study is locked.",
         back=setup_url(study),
         study=study,
@@ -121,7 +125,7 @@ def unlock(request: StaffRequest, study_id: UUID) -> HttpResponse:
         partial(lifecycle.unlock, study=study),
         title="Unlock the study",
         intro="Its data can be changed again, so later exports may differ from those already made.",
-        submit="Unlock study",
+        submit="Unlock the study",
         done="The study is unlocked.",
         back=setup_url(study),
         study=study,

@@ -47,7 +47,9 @@ class _Editor:
         **page: Any,
     ) -> HttpResponse:
         bound = form(self.study, posted(self.request), initial=initial)
-        return self._page(bound, partial(service, study=self.study), title=title, submit="Save", done="Saved.", **page)
+        return self._page(
+            bound, partial(service, study=self.study), title=title, submit="Save", done="The set-up is saved.", **page
+        )
 
     def remove(self, name: object, service: Callable[..., object], **page: Any) -> HttpResponse:
         form = AmendmentForm(self.study, posted(self.request))

@@ -96,7 +96,7 @@ def withdraw(request: StaffRequest, study_id: UUID, pack_id: UUID) -> HttpRespon
         partial(packs.withdraw_pack, pack=pack),
         title=f"Withdraw {pack}",
         intro="New forms will no longer use it. Those that showed it keep it.",
-        submit="Withdraw pack",
+        submit="Withdraw the pack",
         done="The pack is withdrawn.",
         back=_wording_page(study),
         study=study,

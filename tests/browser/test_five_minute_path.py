@@ -35,7 +35,7 @@ def test_one_person_gets_from_an_empty_database_to_the_first_question(new_page):
     page.get_by_label("Study name").fill("First study")
     page.get_by_label("First site").fill("Harbour")
     expect(page.get_by_label("Time zone")).to_have_value("Australia/Sydney")
-    press(page, "Create study")
+    press(page, "Create the study")
 
     expect(page.get_by_role("button", name="Go live")).to_be_disabled()
     assert_accessible(page)
@@ -47,7 +47,7 @@ def test_one_person_gets_from_an_empty_database_to_the_first_question(new_page):
     press(page, "Go live")
 
     follow(page, "Be a nurse yourself")
-    press(page, "Give role")
+    press(page, "Give the role")
     follow(page, "Enrol a participant")
     page.get_by_label("Screening number").fill("001")
     page.get_by_label("Initials").fill("AB")

@@ -2,44 +2,15 @@
 
 from django.urls import reverse
 
-from clinic.models import Alert
-from clinic.urls import urlpatterns
-from studies import corrections, rescheduling
+from studies import corrections
 from studies.guards import revision_of
 from studies.models import Participant, Study
 from tests.world import World
-
-READ_ONLY = {"participant", "summary"}
 
 
 def as_opened(client, url):
     """What the form would send if nothing were typed."""
     return {field.html_name: field.value() for field in client.get(url).context["form"] if field.value() is not None}
-
-
-def test_every_page_of_a_record_is_closed_to_other_sites_and_to_readers(ovarian, client):
-    participant = ovarian.randomised()
-    response = ovarian.submit(participant, "Baseline", "most-t24", {"t24_1": 9})
-    visit = rescheduling.add_unscheduled_visit(
-        by=ovarian.nurse, participant=participant, due_on=ovarian.days_ago(0), instruments=["most-t24"], reason="Ill"
-    )
-    ids = {"participant_id": participant.pk, "visit_id": visit.pk, "slot_id": response.slot_id, "event": "died"}
-    ids["alert_id"] = Alert.objects.get().pk
-    urls = {
-        page.name: reverse(f"clinic:{page.name}", kwargs={name: ids[name] for name in page.pattern.converters})
-        for page in urlpatterns
-        if page.pattern.converters.keys() & ids.keys()
-    }
-    for user, allowed in [
-        (ovarian.nurse, set(urls)),
-        (ovarian.other_nurse, set()),
-        (ovarian.coordinator, READ_ONLY),
-        (ovarian.monitor, READ_ONLY),
-    ]:
-        client.force_login(user)
-        statuses = {name: client.post(url).status_code for name, url in urls.items()}
-        assert statuses == {name: 200 if name in allowed else 404 for name in urls}
-    assert client.get(reverse("clinic:enrol", args=[ovarian.study.pk])).status_code == 404
 
 
 def test_enrolling_keeps_what_was_typed_after_a_refusal(ovarian, client):

@@ -9,9 +9,10 @@ from django.urls import reverse
 from audit.trail import PATIENT, history_of
 from clinic.otu import services, wording
 from clinic.otu.outcome import outcome_of, outcomes
+from coordination.setup.schedule import set_milestones
 from questionnaires import responses
 from studies import follow_up
-from studies.models import FormSlot, Participant, Visit
+from studies.models import FormSlot, Participant, Study, Visit
 
 SINCE = 200
 
@@ -225,6 +226,44 @@ def test_the_page_shows_a_corrected_value_with_its_reason(case, client):
     case.assess(response="progressive", confirm=False, revision=0, reason="Scan reviewed")
     client.force_login(case.world.monitor)
     page = client.get(reverse("otu:page", args=[case.participant.pk])).text
-    assert "<s>stable</s> to progressive" in page
+    assert "<s>Stable disease</s> to Progressive disease" in page
     assert "Scan reviewed" in page
     assert "Change the assessment" not in page
+
+
+def test_a_stale_event_shows_the_other_persons_values_and_can_then_be_saved(case, client):
+    event = case.event(grade=3)
+    client.force_login(case.world.nurse)
+    url = reverse("otu:change_event", args=[event.pk])
+    typed = {field.name: field.value() or "" for field in client.get(url).context["form"]} | {"revision": 0}
+    client.post(url, typed | {"grade": 4, "reason": "Theirs"})
+
+    form = client.post(url, typed | {"grade": 2, "reason": "Mine"}).context["form"]
+    assert form.errors.keys() == {"__all__", "grade"}
+    assert "now has “4 Life-threatening”" in form.errors["grade"][0]
+    assert "<s>4</s> to 2" in client.post(url, form.data.dict(), follow=True).text
+
+
+def test_a_fatal_event_without_a_death_is_flagged(case):
+    case.assess()
+    case.event(day=80, grade=5)
+    assert case.outcome.lacks_death
+    follow_up.record_exit(**case.who, event="died_on", on=case.day(82))
+    assert (case.outcome.lacks_death, case.result) == (False, "poor")
+
+
+def test_a_locked_study_offers_no_change(case, client):
+    case.assess(confirm=False)
+    case.event()
+    client.force_login(case.world.investigator)
+    url = reverse("otu:page", args=[case.participant.pk])
+    offers = ("Change the assessment", "Add an event", "Confirm that the log", "Record death", "Review and sign")
+    assert all(offer in client.get(url).text for offer in offers)
+    Study.objects.update(status="locked")
+    assert not any(offer in client.get(url).text for offer in offers)
+
+
+def test_otu_cannot_be_turned_off_once_an_adverse_event_is_logged(case):
+    case.event()
+    with pytest.raises(ValidationError, match="OTU data have been collected"):
+        set_milestones(by=case.world.coordinator, study=case.world.study, gate=[], otu_visit=None, reason="Amendment")

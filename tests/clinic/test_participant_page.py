@@ -164,3 +164,13 @@ def test_the_queries_do_not_grow_with_her_visits(ovarian, client):
         return len(queries)
 
     assert attend_and_count("Baseline") == attend_and_count("Cycle 2", "Cycle 3", "Cycle 4")
+
+
+def test_a_visit_on_day_0_does_not_stand_in_for_the_baseline(ovarian):
+    """The reports take change from the baseline visit alone."""
+    ovarian.study.schedule.filter(name="Cycle 2").update(day=0)
+    participant = ovarian.randomised(days_ago=42)
+    ovarian.submit(participant, "Cycle 2", "most-t24", {"t24_1": 2}, 42)
+    ovarian.submit(participant, "Cycle 3", "most-t24", {"t24_1": 6})
+    [group] = ParticipantRecord(participant).score_groups
+    assert (group.trends[0].latest.value, group.trends[0].baseline, group.trends[0].change) == (60, None, None)

@@ -151,7 +151,7 @@ def test_she_signs_only_what_she_was_shown(focus2, participant, visit, name):
     text = page.press().text  # a second tap
     signature = Signature.objects.get()
     when = signature.signed_at.astimezone(focus2.site.zone)
-    assert f"Signed Test Investigator , {when.day} {when:%b %Y %H:%M %Z} “I have reviewed" in text
+    assert f"Signed Test Investigator , {when.day} {when:%b %Y, %H:%M %Z} “I have reviewed" in text
     correct_lha(focus2, answers={"q37": 1})
     assert "Signature void Test Investigator" in open_page(focus2.monitor, name, page.url.split("/")[2]).text
 

@@ -199,3 +199,21 @@ def test_only_an_administrator_reaches_accounts(ovarian, client):
     assert client.post(reverse("coordination:password_link", args=[ovarian.nurse.pk])).status_code == 404
     with pytest.raises(PermissionDenied):
         accounts.password_reset_path(by=ovarian.coordinator, user=ovarian.nurse)
+
+
+def test_an_administrator_appoints_a_successor_to_a_sole_coordinator(ovarian, administrator, client):
+    leaving = {"by": administrator, "user": ovarian.coordinator, "active": False, "reason": "Left"}
+    with pytest.raises(ValidationError, match="last coordinator"):
+        accounts.set_active(**leaving)
+    with pytest.raises(PermissionDenied):
+        accounts.appoint_coordinator(by=ovarian.monitor, study=ovarian.study, user=ovarian.monitor, reason="Mine")
+
+    client.force_login(administrator)
+    client.post(reverse("account_reauthenticate"), {"password": PASSWORD})
+    url, typed = reverse("coordination:appoint_coordinator"), {"study": ovarian.study.pk, "reason": "Successor"}
+    assert "No account has this username" in client.post(url, typed | {"user": "nobody"}).text
+    client.post(url, typed | {"user": "Monitor"})
+    accounts.set_active(**leaving)
+    grant = staff.coordinators(ovarian.study).get()
+    assert (grant.user, grant.sees_arm) == (ovarian.monitor, False)
+    assert Entry.objects.filter(study_id=ovarian.study.pk, role="administrator", reason="Successor").exists()

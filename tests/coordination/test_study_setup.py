@@ -88,7 +88,7 @@ def test_a_coordinator_creates_a_study_which_in_a_demo_is_a_demo_too(db, client)
 
 
 def test_a_live_change_needs_a_reason(live):
-    assert "required" in live.refusal("alerts", most=5)
+    assert live.refusal("alerts", most=5) == "Give the reason."
     live.save("alerts", most=5, proctcae=2, hads=8, by_email="on", reason="Amendment 2")
     assert live.study.alert_thresholds == {"most": 5, "proctcae": 2, "msas": None, "hads": 8}
     assert Entry.objects.get(field="alert_thresholds").reason == "Amendment 2"
@@ -155,3 +155,20 @@ def test_set_up_is_for_coordinators_of_the_whole_study(ovarian, client, view):
     for user in (ovarian.nurse, ovarian.monitor, ovarian.staff("local", "coordinator", ovarian.site)):
         client.force_login(user)
         assert client.post(reverse(f"coordination:{view}", args=[ovarian.study.pk])).status_code == 404
+
+
+def test_the_set_up_page_says_when_alert_emails_cannot_be_sent(live, settings):
+    Study.objects.update(alert_by_email=True)
+    for host, warned in [("", True), ("mail.example.org", False)]:
+        settings.EMAIL_HOST = host
+        for view in ("setup", "alerts"):
+            page = live.client.get(reverse(f"coordination:{view}", args=[live.study.pk]))
+            assert ("has no mail server" in page.text) is warned
+
+
+def test_a_blinded_coordinator_cannot_learn_an_arm_by_trying_to_remove_it(ovarian, client):
+    ovarian.randomised(arm=0)
+    blinded = Pages(client, ovarian.staff("blinded", "coordinator", sees_arm=False), ovarian.study)
+    blinded.save("add_arm", name="Arm C", reason="Amendment")
+    [refusal] = {blinded.refusal("remove_arm", arm.pk, reason="Amendment") for arm in ovarian.arms}
+    assert "only someone who may see the arm" in refusal

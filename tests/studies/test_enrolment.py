@@ -173,3 +173,23 @@ def test_only_the_unblinded_correct_the_arm_and_its_reason_stays_with_it(ovarian
             corrections.correct_arm(by=blinded, arm=arm, **change)
     assert corrections.correct_arm(by=ovarian.nurse, arm=ovarian.arms[1], **change).arm == ovarian.arms[1]
     assert [entry.reveals_arm for entry in history_of([participant]).filter(reason__contains="Arm B")] == [True]
+
+
+def test_the_site_is_corrected_only_by_someone_at_both_and_before_any_data(ovarian):
+    both = ovarian.staff("roving", "nurse")
+
+    def move(participant, by=both):
+        change = {"site": ovarian.other_site, "reason": "Wrong site", "revision": revision_of(participant)}
+        return corrections.correct_site(by=by, participant=participant, **change)
+
+    for one_site in (ovarian.nurse, ovarian.other_nurse):
+        with pytest.raises(PermissionDenied):
+            move(ovarian.enrol(), one_site)
+    answered = ovarian.enrol()
+    ovarian.submit(answered, "Baseline", "most-t24", {"t24_1": 1})
+    for participant in (answered, ovarian.randomised()):
+        with pytest.raises(ValidationError, match="the site is fixed"):
+            move(participant)
+    moved = move(ovarian.enrol())
+    assert list(Participant.objects.filter(site=ovarian.other_site)) == [moved]
+    assert history_of([moved]).last().site_id == ovarian.other_site.pk

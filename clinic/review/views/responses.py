@@ -72,7 +72,7 @@ def void(request: StaffRequest, response_id: UUID) -> HttpResponse:
         title=f"Void {response.definition.short_title} at {response.slot.visit.name}",
         intro="For a form filed under the wrong participant or visit. It stays readable, but counts in no score or "
         "report, and the form can be entered again. This cannot be undone.",
-        submit="Void this response",
+        submit="Void the response",
         back=back,
         participant=response.slot.visit.participant,
     )
