@@ -28,7 +28,7 @@ x-trialsite: &trialsite
     TRIALSITE_SESSION_HOURS: ${TRIALSITE_SESSION_HOURS:-}
     TRIALSITE_EMAIL_URL: ${TRIALSITE_EMAIL_URL:-}
     TRIALSITE_EMAIL_FROM: ${TRIALSITE_EMAIL_FROM:-}
-    WEB_CONCURRENCY: ${WEB_CONCURRENCY:-}
+    WEB_CONCURRENCY: ${WEB_CONCURRENCY:-2}
   depends_on:
     migrate: {condition: service_completed_successfully}
     redis: {condition: service_started}

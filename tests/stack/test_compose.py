@@ -21,7 +21,7 @@ SERVICES = COMPOSE["services"]
 
 @pytest.fixture(scope="module")
 def stack():
-    with Stack(TRIALSITE_REPORT_LEASE_SECONDS="8", WEB_CONCURRENCY="1") as stack:
+    with Stack() as stack:
         stack.trialsite("demo", "--no-serve", "--participants", "1")
         stack.start("web", "web2", "worker", "beat")
         yield stack
