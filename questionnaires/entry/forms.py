@@ -94,7 +94,7 @@ class AnswersForm(ItemsForm):
             elif value is None:
                 if not item.optional:
                     found.append(Doubt(item))
-            elif item.likely and isinstance(value, int | float) and not item.likely[0] <= value <= item.likely[1]:
+            elif item.likely and item.is_unusual(value):
                 usual = f"{item.likely[0]:g} to {item.likely[1]:g} {item.unit}".strip()
                 found.append(Doubt(item, value, f"{value_text(item, value)} is unusual. Most are {usual}."))
         return found

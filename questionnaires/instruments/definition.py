@@ -117,6 +117,9 @@ class Item:
             raise InvalidAnswer(f"{self.code} cannot be {value!r}: it takes {number} from {low:g} to {high:g}.")
         return int(value) if value == math.floor(value) else value
 
+    def is_unusual(self, value: Value | None) -> bool:
+        return bool(self.likely and isinstance(value, int | float) and not self.likely[0] <= value <= self.likely[1])
+
     def is_hidden(self, answers: AnswerMap) -> bool:
         """Hidden once its gate is answered the other way. A gate left blank hides only a write-in's rating."""
         if self.gate is None:

@@ -85,6 +85,7 @@ class FormPage:
         state: Mapping[str, object],
         typed: Mapping[str, str] | None = None,
         error: str = "",
+        asking: bool = False,
         **context: Any,
     ) -> HttpResponse:
         texts, screen = self.voice.texts, self.screens.get(step)
@@ -92,6 +93,10 @@ class FormPage:
         if screen:
             fields = screen.fields_from(self.answers) if typed is None else typed
             context |= {"current": _screen_html(screen, total, texts, fields, error), "is_answered": bool(fields)}
+            context |= {
+                "ask_skip": asking and screen.has_gap(self.answers),
+                "ask_unusual": asking and screen.has_unusual_number(self.answers),
+            }
         if step == REVIEW:
             offered = [each for each in self.screens.values() if each.is_offered(self.answers)]
             gaps = sum(each.has_gap(self.answers) for each in offered)

@@ -50,6 +50,9 @@ class Screen:
     def has_gap(self, answers: AnswerMap) -> bool:
         return not self.optional and any(_is_gap(item, answers.get(item.code)) for item in self.shown(answers))
 
+    def has_unusual_number(self, answers: AnswerMap) -> bool:
+        return any(item.is_unusual(answers.get(item.code)) for item in self.items)
+
     def fields_from(self, answers: AnswerMap) -> dict[str, str]:
         initial = (pair for item in self.items for pair in initial_for(item, answers.get(item.code)).items())
         return {name: str(value) for name, value in initial if value is not None}

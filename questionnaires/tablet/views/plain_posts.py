@@ -1,5 +1,6 @@
 """A form one screen at a time, for a browser with no JavaScript. Its posts become the same events as the script's."""
 
+from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
 
@@ -15,17 +16,18 @@ from questionnaires.tablet.events import Batch, Do, Event
 from questionnaires.tablet.layout import number_rule
 from questionnaires.tablet.models import SERVER_IDLE_LIMIT, AnswerTimes, Sitting
 from questionnaires.tablet.pages import FormPage, Voice, packs_for
-from questionnaires.tablet.screens import INTRO, PAUSE, REVIEW, Screen, step_beside
+from questionnaires.tablet.screens import PAUSE, REVIEW, Screen, step_beside
 
 # A page left open asks for itself again by then, and so gives way to the lock.
 LOCK_AFTER_SECONDS = int(SERVER_IDLE_LIMIT.total_seconds()) + 5
 _WHOLE_FORM = {"submit": Do.SUBMIT, "decline": Do.DECLINE, "stop": Do.PAUSE}
+_FORWARD = ("next", "skip", "confirm")
 
 
 def shown(request: HttpRequest, sitting: Sitting, response: Response, times: AnswerTimes) -> HttpResponse:
     form = _form_page(sitting, response)
     step = form.step_named(request.GET.get("step"))
-    return _render(request, sitting, response, form, step, receiving.clock_of(times), ask_skip="skip" in request.GET)
+    return _render(request, sitting, response, form, step, receiving.clock_of(times), asking="ask" in request.GET)
 
 
 def posted(request: HttpRequest, sitting: Sitting) -> HttpResponse:
@@ -58,7 +60,7 @@ def _act(request: HttpRequest, sitting: Sitting, response: Response, at: int) ->
             error = number_rule(screen.items[0], form.voice.texts) or form.voice.texts["answer_invalid"]
             return _render(request, sitting, response, form, step, at, typed=fields, error=error)
         must_ask = do == "next" and _needs_confirming(screen, given, answers)
-        moved_on = do in ("next", "skip") and not must_ask
+        moved_on = do in _FORWARD and not must_ask
         if moved_on or screen.fields_from(given) != screen.fields_from(answers):
             event = Event(at, Do.ANSWER, step, fields, moved_on, arrived)
             receipt = receiving.receive(sitting, Batch(response.pk, [event]))
@@ -68,7 +70,7 @@ def _act(request: HttpRequest, sitting: Sitting, response: Response, at: int) ->
                 return _go(step=form.name_of(step), note=receipt.note)
             answers = receipt.response.answers
         if must_ask:
-            return _go(step=form.name_of(step), skip="1", then=request.POST.get("then", ""))
+            return _go(step=form.name_of(step), ask="1", then=request.POST.get("then", ""))
     return _go(**destination(request, form, step, answers))
 
 
@@ -79,7 +81,7 @@ def destination(request: HttpRequest, form: FormPage, step: str, answers: Answer
         return {"step": request.POST["change"], "then": REVIEW}
     if do == "pause" and step != PAUSE:
         return {"step": PAUSE, "then": form.name_of(step)}
-    if do not in ("next", "skip", "back"):
+    if do not in (*_FORWARD, "back"):
         return {"step": form.name_of(step), "then": then}
     if step == PAUSE or (then and do != "back"):
         return {"step": then}
@@ -87,7 +89,9 @@ def destination(request: HttpRequest, form: FormPage, step: str, answers: Answer
 
 
 def _needs_confirming(screen: Screen, given: AnswerMap, stored: AnswerMap) -> bool:
-    """She is asked once: not again when she passes a question that she has already skipped."""
+    """She is not asked again when she passes a question that she has already skipped."""
+    if screen.has_unusual_number(given):
+        return True
     is_unchanged = screen.fields_from(given) == screen.fields_from(stored)
     return screen.has_gap(given) and not (is_unchanged and screen.has_skip(stored))
 
@@ -106,21 +110,16 @@ def _render(
     form: FormPage,
     step: str,
     at: int,
-    *,
-    ask_skip: bool = False,
-    typed: dict[str, str] | None = None,
-    error: str = "",
+    **extras: Any,
 ) -> HttpResponse:
     return form.render(
         request,
         step,
         state={"response": str(response.pk), "revision": response.revision, "now": at},
-        typed=typed,
-        error=error,
-        ask_skip=ask_skip and step not in (INTRO, REVIEW, PAUSE),
         then=request.GET.get("then") or request.POST.get("then", ""),
         help_text=sitting.visit.participant.site.help_text,
         lock_after=LOCK_AFTER_SECONDS,
+        **extras,
     )
 
 

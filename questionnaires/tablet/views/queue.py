@@ -19,7 +19,7 @@ from questionnaires.tablet.models import Sitting
 from questionnaires.tablet.pages import Voice, page, screen_states
 from questionnaires.tablet.screens import screens_asked
 
-_SCRIPTS = ("main", "outbox", "storage", "form", "sitting", "screen", "review", "idle")
+_SCRIPTS = ("main", "outbox", "storage", "form", "sitting", "screen", "scrolling", "review", "idle")
 _SHELL_FILES = ("icon.svg", "css/tablet.css", *(f"js/tablet/{name}.js" for name in _SCRIPTS))
 
 

@@ -1,11 +1,12 @@
 // Takes the patient through one form without waiting for the network.
 import { fillReview } from "./review.js";
 import * as screen from "./screen.js";
+import { offerScrolling } from "./scrolling.js";
 
 const TYPING_PAUSE = 1500;
 const DOUBLE_TAP = 500;
 const FINGER_WIDTH = 40;
-export const byId = (id) => document.getElementById(id);
+const { byId } = screen;
 
 export class Form {
   // `state` holds the response, its revision, the step that she is on, and what each screen holds.
@@ -19,6 +20,8 @@ export class Form {
     this.root.addEventListener("input", (event) => this.edited(event));
     this.root.addEventListener("change", () => this.save());
     this.show(state.step, { quietly: true });
+    this.movedAt = performance.now();
+    offerScrolling();
   }
 
   get questions() {
@@ -46,7 +49,7 @@ export class Form {
     byId("submit").hidden = step !== "review";
     this.showTools();
     if (quietly) return;
-    this.shownAt = performance.now();
+    this.movedAt = performance.now();
     byId("note").hidden = true;
     const heading = this.root.querySelector("h1");
     heading.tabIndex = -1;
@@ -56,11 +59,12 @@ export class Form {
   }
 
   showTools() {
-    byId("skip").hidden = true;
+    byId("skip").hidden = byId("unusual").hidden = true;
     byId("clear").hidden = !screen.questionsIn(this.root).some(screen.answerIn);
   }
 
   edited({ target }) {
+    this.movedAt = performance.now(); // a notice that closes can shift the options
     screen.followGate(this.root);
     screen.showNumberError(this.root, false);
     this.showTools();
@@ -69,7 +73,7 @@ export class Form {
   }
 
   save({ movedOn = false } = {}) {
-    if (!this.onQuestion || screen.hasBadNumber(this.root)) return;
+    if (!this.onQuestion) return;
     const { step, screens } = this.state;
     const fields = screen.fieldsOf(this.root);
     const skips = movedOn && screen.hasGap(this.root);
@@ -79,12 +83,13 @@ export class Form {
     this.remember();
   }
 
-  // A trembling finger's second tap would land on whatever the next screen has there: an answer, or Send.
+  // A trembling finger's second tap would land on whatever has just come under it: an answer, Skip or Send.
+  // On a page that has just opened, the first tap was on the page before.
   isTremor({ clientX: x, clientY: y, detail, pointerType }) {
-    const last = this.lastTap;
+    const last = this.lastTap ?? { x, y };
     this.lastTap = { x, y };
-    const isRepeat = last && (detail > 1 || pointerType === "touch") && Math.hypot(x - last.x, y - last.y) < FINGER_WIDTH;
-    return isRepeat && performance.now() - this.shownAt < DOUBLE_TAP;
+    const isRepeat = (detail > 1 || pointerType === "touch") && Math.hypot(x - last.x, y - last.y) < FINGER_WIDTH;
+    return isRepeat && performance.now() - this.movedAt < DOUBLE_TAP;
   }
 
   pressed(event) {
@@ -95,6 +100,7 @@ export class Form {
       case "next":
         return this.forward({ confirmed: false });
       case "skip":
+      case "confirm":
         return this.forward({ confirmed: true });
       case "back":
         this.save();
@@ -120,6 +126,7 @@ export class Form {
     if (this.onQuestion) {
       if (screen.hasBadNumber(this.root)) return screen.showNumberError(this.root, true);
       this.save();
+      if (screen.hasUnusualNumber(this.root) && !confirmed) return this.ask(byId("unusual"));
       const needsNoAsking = confirmed || screens[step]?.moved_on || "optional" in this.templates.get(step).dataset;
       if (screen.hasGap(this.root) && !needsNoAsking) return this.askAboutSkip();
       this.save({ movedOn: true });
@@ -131,10 +138,15 @@ export class Form {
   askAboutSkip() {
     const words = byId("skip").querySelector("p");
     words.textContent = byId("clear").hidden ? words.dataset.all : words.dataset.part;
-    byId("skip").hidden = false;
-    byId("skip").scrollIntoView({ block: "nearest" });
+    this.ask(byId("skip"));
+  }
+
+  ask(notice) {
+    notice.hidden = false;
+    this.movedAt = performance.now();
+    notice.scrollIntoView({ block: "center" });
     if (document.activeElement === byId("next") && byId("next").matches(":focus-visible")) {
-      Object.assign(words, { tabIndex: -1 }).focus();
+      Object.assign(notice.querySelector("p"), { tabIndex: -1 }).focus();
     }
   }
 

@@ -1,6 +1,7 @@
 // Starts whichever of the patient's pages this is. Without this script they all work as plain posts.
-import { Form, byId } from "./form.js";
+import { Form } from "./form.js";
 import { Outbox } from "./outbox.js";
+import { byId } from "./screen.js";
 import { PatientForm, goToSitting } from "./sitting.js";
 import * as storage from "./storage.js";
 

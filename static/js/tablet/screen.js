@@ -1,4 +1,5 @@
 // Reading and filling in one screen's questions.
+export const byId = (id) => document.getElementById(id);
 export const questionsIn = (root) => [...root.querySelectorAll(".question")].filter((question) => !question.hidden);
 
 export function answerIn(question) {
@@ -24,24 +25,30 @@ export function followGate(root) {
   }
 }
 
+// A number that is refused is no answer. Otherwise the "25" saved on the way to "250" would stand.
 export function fieldsOf(root) {
+  if (hasBadNumber(root)) return {};
   const inputs = questionsIn(root).map(answerIn).filter(Boolean);
   return Object.fromEntries(inputs.map((input) => [input.name, valueOf(input)]));
 }
 
 function valueOf(input) {
   const value = input.value.trim();
-  if (!input.dataset.high) return value;
+  if (!input.matches(".count")) return value;
   // Japanese and Arabic keyboards have digits of their own.
   return value.normalize("NFKC").replace(/[٠-٩۰-۹]/g, (digit) => digit.charCodeAt(0) % 16).replace(/^0+(?=\d)/, "");
 }
 
-export function hasBadNumber(root) {
+function hasNumberOutside(root, range) {
   const input = root.querySelector(".count");
   const value = input && valueOf(input);
   if (!value) return false;
-  return !/^\d+$/.test(value) || +value < +input.dataset.low || +value > +input.dataset.high;
+  const [low, high] = input.dataset[range].split(" ").map(Number);
+  return !/^\d+$/.test(value) || +value < low || +value > high;
 }
+
+export const hasBadNumber = (root) => hasNumberOutside(root, "possible");
+export const hasUnusualNumber = (root) => hasNumberOutside(root, "likely");
 
 export function showNumberError(root, isShown) {
   const input = root.querySelector(".count");

@@ -1,8 +1,8 @@
 // A patient's form: each change goes to the outbox as it is made, and the server's replies come back to the screen.
-import { Form, byId } from "./form.js";
+import { Form } from "./form.js";
 import { watchIdle } from "./idle.js";
 import { Outbox } from "./outbox.js";
-import { sameFields } from "./screen.js";
+import { byId, sameFields } from "./screen.js";
 import * as storage from "./storage.js";
 
 const ASK_SERVER_EVERY = 10000;
