@@ -65,6 +65,7 @@ function start(page) {
   const state = page === "form" && JSON.parse(byId("state").textContent);
   byId("state")?.remove();
   if (state.preview) return new Form(state);
+  if ((state || page === "welcome") && window.BroadcastChannel) new BroadcastChannel("handed-over").postMessage("");
   if (!storage.isAvailable()) return state && setTimeout(goToSitting, state.idleLimit + 65000);
   navigator.serviceWorker?.register("/tablet/worker.js").catch(() => {});
   if (location.search.includes("note=")) history.replaceState(null, "", location.pathname);
