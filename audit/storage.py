@@ -17,7 +17,7 @@ _PLAIN = tuple(field.name for field in Entry._meta.fields if field.name not in (
 def lock_row(row: models.Model) -> None:
     """Until the transaction ends. SQLite needs neither lock: its transactions take the write lock as they begin."""
     if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
-        type(row)._base_manager.select_for_update(no_key=True).filter(pk=row.pk).exists()
+        row._meta.model._base_manager.select_for_update(no_key=True).filter(pk=row.pk).exists()
 
 
 def lock_name(name: str) -> None:

@@ -38,8 +38,7 @@ def as_actor(user: User) -> Actor:
 
 @transaction.atomic
 def record(user: User, action: str, request: HttpRequest | None, actor: Actor | None = None) -> None:
-    account = User(pk=user.pk)  # a real model, where `user` may be the request's lazy proxy
-    trail.record(actor=actor or as_actor(user), action=action, target=account, reason=_origin(request))
+    trail.record(actor=actor or as_actor(user), action=action, target=user, reason=_origin(request))
 
 
 def _origin(request: HttpRequest | None) -> str:
