@@ -13,13 +13,26 @@ TABLET_LANDSCAPE = {"width": 1024, "height": 768}
 DESKTOP = {"width": 1366, "height": 900}
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
 
+# Chromium's address bar is itself two web pages, which more than double the cost of each new profile.
+# This list replaces Playwright's own, so it repeats those that keep a test steady and off the network.
+FEATURES_OFF = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+    "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,LensOverlay,"
+    "MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,ThirdPartyStoragePartitioning"
+)
+FIND_VIOLATIONS = """async (runOnly) => {
+    const { violations } = await axe.run({ runOnly, resultTypes: ["violations"], preload: false });
+    return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}: ${node.failureSummary}`));
+}"""
+
 expect.set_options(timeout=20_000)
 
 
 def launch_chromium(playwright):
     names = [os.environ.get("TRIALSITE_TEST_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
     path = next(filter(None, map(shutil.which, names)), None)
-    return path and playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+    options = ["--disable-gpu", "--disable-quic", f"--disable-features={FEATURES_OFF}"]
+    return path and playwright.chromium.launch(executable_path=path, args=options)
 
 
 def sign_in(page, username, password=PASSWORD):
@@ -31,5 +44,7 @@ def sign_in(page, username, password=PASSWORD):
 
 
 def assert_accessible(page):
-    results = Axe().run(page, options={"runOnly": WCAG_22_AA, "resultTypes": ["violations"]})
-    assert results.violations_count == 0, results.generate_report()
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(f"() => {{ {Axe().axe_script}\n }}")
+    violations = page.evaluate(FIND_VIOLATIONS, WCAG_22_AA)
+    assert not violations, "\n".join(violations)

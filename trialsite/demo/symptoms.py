@@ -56,7 +56,7 @@ class Constitution:
             frailty=random.betavariate(2, 4),
             sensitivity=random.betavariate(2.5, 3) * (1.15 if intensive_arm else 0.7),
             responds=random.random() < (0.72 if intensive_arm else 0.5),
-            quirks={symptom: random.lognormvariate(0, 0.25) for symptom in LOADINGS},
+            quirks={symptom: random.lognormvariate(0, 0.18) for symptom in LOADINGS},
         )
 
     def levels(self, random: Random, days_treated: int, on_treatment: bool = True) -> Levels:
