@@ -8,12 +8,12 @@ from django.db.models import QuerySet
 
 from questionnaires.instruments import get_instrument
 from studies.enrolment import LONGEST_NUMBER
-from studies.forms import DateField, ReasonField
+from studies.forms import DateField, LineField, ReasonField
 from studies.models import Arm, FormSlot, Participant, Site, Study
 
 
-def _number_field(label: str) -> forms.CharField:
-    return forms.CharField(label=label, max_length=LONGEST_NUMBER, widget=forms.TextInput({"autocomplete": "off"}))
+def _number_field(label: str) -> LineField:
+    return LineField(label=label, max_length=LONGEST_NUMBER, widget=forms.TextInput({"autocomplete": "off"}))
 
 
 def _arm_field(study: Study) -> forms.ModelChoiceField:

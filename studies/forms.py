@@ -11,7 +11,15 @@ class DateField(forms.DateField):
     input_formats = ["%Y-%m-%d", "%d/%m/%Y"]
 
 
-class ReasonField(forms.CharField):
+class LineField(forms.CharField):
+    """A name or a reason: one line, with something to see. Pasted text can be nothing but invisible characters."""
+
+    def to_python(self, value: object) -> str:
+        line = " ".join((super().to_python(value) or "").split())
+        return line if any(letter.isprintable() and letter != " " for letter in line) else ""
+
+
+class ReasonField(LineField):
     def __init__(self, label: str = "Reason for the change", *, required: bool = True) -> None:
         super().__init__(
             label=label,

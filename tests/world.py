@@ -5,13 +5,13 @@ from datetime import timedelta
 
 from django.db import transaction
 
+from audit import trail
 from audit.trail import OPERATOR, PATIENT, Actor
 from coordination.study_templates import TEMPLATES, create_from_template
 from questionnaires import responses
 from questionnaires.instruments import get_instrument
 from studies import enrolment
-from studies.models import FormSlot, Site, Study, User
-from studies.staff import add_grant
+from studies.models import FormSlot, Grant, Site, Study, User
 
 PASSWORD = "a test password"
 
@@ -40,12 +40,13 @@ class World:
         self.monitor = self.staff(f"{prefix}monitor", "monitor", sees_arm=False)
         self._numbers = itertools.count(1)
 
-    @transaction.atomic
+    @transaction.atomic(savepoint=False)
     def staff(self, username, role, site=None, sees_arm=True):
         user = User.objects.filter(username=username).first() or User.objects.create_user(
             username, f"{username}@example.org", PASSWORD
         )
-        add_grant(actor=OPERATOR, user=user, study=self.study, role=role, site=site, sees_arm=sees_arm)
+        grant = {"user": user, "study": self.study, "site": site, "role": role, "sees_arm": sees_arm}
+        trail.create(Grant, actor=OPERATOR, action="role given", **grant)
         return user
 
     def days_ago(self, days):

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from clinic.otu.models import AdverseEvent, Assessment
-from studies.forms import DateField, ReasonField
+from studies.forms import DateField, LineField, ReasonField
 
 
 class YesNoField(forms.TypedChoiceField):
@@ -38,7 +38,7 @@ class AssessmentForm(forms.Form):
 
 
 class EventForm(forms.Form):
-    term = forms.CharField(label="Event (CTCAE term)", max_length=120)
+    term = LineField(label="Event (CTCAE term)", max_length=120)
     began_on = DateField(label="Date it began")
     grade = forms.TypedChoiceField(
         label="CTCAE grade",

@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from clinic.presenters.record import ParticipantRecord
-from studies.access import Can, may, participants_for, studies_for
+from studies.access import Can, may, participants_for, sites_for, studies_for
 from studies.enrolment import initials_key, number_key
 from studies.models import Participant, Study
 from studies.pages import StaffRequest
@@ -51,6 +51,7 @@ def participant_page(request: StaffRequest, participant_id: UUID) -> HttpRespons
         "title": participant.number,
         "participant": participant,
         "record": ParticipantRecord(participant),
+        "users_sites": sites_for(request.user, Can.ENTER).filter(study=participant.study),
     }
     return render(request, "clinic/participant.html", context)
 

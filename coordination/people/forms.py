@@ -5,7 +5,7 @@ from django.contrib.auth.forms import UserCreationForm
 from django.core.exceptions import ValidationError
 
 from audit.trail import PATIENT
-from studies.forms import ReasonField
+from studies.forms import LineField, ReasonField
 from studies.models import Role, Site, Study, User
 
 ROLE_DUTIES: dict[str, str] = {
@@ -90,6 +90,6 @@ class AppointForm(forms.Form):
 
 
 class InviteForm(RoleForm):
-    name = forms.CharField(label="Who it is for", max_length=100)
+    name = LineField(label="Who it is for", max_length=100)
     email = forms.EmailField(label="E-mail address (optional)", required=False, max_length=254)
     field_order = ["name", "email"]

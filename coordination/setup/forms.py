@@ -11,7 +11,7 @@ from coordination.setup.design import time_zones
 from coordination.study_templates import BLANK, TEMPLATES
 from questionnaires.instruments import get_instrument, proctcae
 from questionnaires.instruments.definition import Instrument
-from studies.forms import ReasonField
+from studies.forms import LineField, ReasonField
 from studies.models import Study
 from studies.visits import scheduled_instruments
 
@@ -43,8 +43,8 @@ class NewStudyForm(forms.Form):
     template = forms.ChoiceField(
         label="Start from", choices=[(key, template.name) for key, template in STARTING_POINTS.items()]
     )
-    name = forms.CharField(label="Study name", max_length=200)
-    site_name = forms.CharField(label="First site", max_length=100, help_text="You can add more afterwards.")
+    name = LineField(label="Study name", max_length=200)
+    site_name = LineField(label="First site", max_length=100, help_text="You can add more afterwards.")
     time_zone = _time_zone_field()
     arms = LinesField(
         required=False,
@@ -69,7 +69,7 @@ class AmendmentForm(forms.Form):
 
 
 class DetailsForm(AmendmentForm):
-    name = forms.CharField(label="Study name", max_length=200)
+    name = LineField(label="Study name", max_length=200)
     randomised = forms.BooleanField(
         label="Participants are randomised",
         required=False,
@@ -81,7 +81,7 @@ class DetailsForm(AmendmentForm):
 
 
 class SiteForm(AmendmentForm):
-    name = forms.CharField(label="Site name", max_length=100)
+    name = LineField(label="Site name", max_length=100)
     time_zone = _time_zone_field()
     help_text = forms.CharField(
         label="If you need help (optional)",
@@ -93,11 +93,11 @@ class SiteForm(AmendmentForm):
 
 
 class ArmForm(AmendmentForm):
-    name = forms.CharField(label="Arm name", max_length=100)
+    name = LineField(label="Arm name", max_length=100)
 
 
 class SubgroupForm(AmendmentForm):
-    name = forms.CharField(label="Subgroup name", max_length=60, help_text="Such as Platinum status.")
+    name = LineField(label="Subgroup name", max_length=60, help_text="Such as Platinum status.")
     levels = LinesField(help_text="One to a line. The nurse chooses one at enrolment.")
 
 

@@ -9,6 +9,7 @@ from django.db.models import Q
 
 from audit import trail
 from audit.trail import Actor
+from clinic.otu import outcome
 from clinic.otu.models import AdverseEvent, Assessment
 from clinic.review.models import Query
 from coordination.setup.amendment import apply_to_participants, slots_with_data
@@ -20,6 +21,8 @@ from studies.models import ScheduledVisit, Study, User, Visit
 from studies.visits import scheduled_instruments
 
 OTU_FORM = "lha-patient"
+OTU_DAYS = (outcome.FIRST_DAY, outcome.LAST_DAY)
+OTU_WINDOW = f"days {outcome.FIRST_DAY} to {outcome.LAST_DAY}"
 MOST_VISITS = 120
 LAST_DAY = 7305  # twenty years
 
@@ -111,7 +114,7 @@ def set_milestones(
         trail.update(current, actor=actor, action="amended", reason=reason, serves_otu=False)
     if otu_visit:
         if otu_visit not in otu_candidates(study):
-            raise ValidationError({"otu_visit": "Choose a visit after baseline that has the patient's LHA."})
+            raise ValidationError({"otu_visit": f"Choose a visit due on {OTU_WINDOW} that has the patient's LHA."})
         trail.update(otu_visit, actor=actor, action="amended", reason=reason, serves_otu=True)
 
 
@@ -127,7 +130,9 @@ def _has_otu_data(visit: ScheduledVisit) -> bool:
 
 
 def otu_candidates(study: Study) -> list[ScheduledVisit]:
-    return [visit for visit in study.schedule.filter(retired=False, day__isnull=False) if OTU_FORM in visit.instruments]
+    """OTU takes Q.37 and Q.38 from the week-12 LHA, never from a later one."""
+    in_window = study.schedule.filter(retired=False, day__range=OTU_DAYS)
+    return [visit for visit in in_window if OTU_FORM in visit.instruments]
 
 
 def needing_rights(study: Study, instruments: Collection[str]) -> list[str]:
@@ -184,6 +189,8 @@ def _check_name(study: Study, visit: ScheduledVisit | None, name: str) -> None:
 def _check_visit(study: Study, visit: ScheduledVisit) -> None:
     if (visit.day or 0) > LAST_DAY:
         raise ValidationError({"day": f"{visit} would be on day {visit.day}, and the last allowed is {LAST_DAY}."})
+    if visit.serves_otu and not OTU_DAYS[0] <= (visit.day or 0) <= OTU_DAYS[1]:
+        raise ValidationError({"day": f"{visit} serves OTU, so it must be due on {OTU_WINDOW}."})
     if study.status == Study.Status.LIVE and not visit.instruments:
         raise ValidationError({"instruments": f"{visit} needs at least one form."})
     gate = study.gate_instruments if visit.day is None else []

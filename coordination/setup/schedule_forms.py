@@ -4,9 +4,10 @@ from typing import Any
 from django import forms
 
 from coordination.setup.forms import AmendmentForm
-from coordination.setup.schedule import LAST_DAY, MOST_VISITS, needing_rights, otu_candidates
+from coordination.setup.schedule import LAST_DAY, MOST_VISITS, OTU_WINDOW, needing_rights, otu_candidates
 from questionnaires.instruments import get_instrument, instrument_ids
 from questionnaires.instruments.definition import Instrument
+from studies.forms import LineField
 from studies.models import ScheduledVisit
 from studies.visits import scheduled_instruments
 
@@ -49,7 +50,7 @@ class ScheduleForm(AmendmentForm):
 
 
 class VisitForm(ScheduleForm):
-    name = forms.CharField(label="Visit name", max_length=60)
+    name = LineField(label="Visit name", max_length=60)
     day = forms.IntegerField(min_value=0, max_value=LAST_DAY)
     days_before = forms.IntegerField(label="Opens, days before", min_value=0, max_value=365, initial=3)
     days_after = forms.IntegerField(label="Closes, days after", min_value=0, max_value=365, initial=7)
@@ -92,7 +93,7 @@ class VisitForm(ScheduleForm):
 
 
 class CyclesForm(VisitForm):
-    name = forms.CharField(max_length=50, initial="Cycle", help_text="Each is numbered: Cycle 2, Cycle 3 and so on.")
+    name = LineField(max_length=50, initial="Cycle", help_text="Each is numbered: Cycle 2, Cycle 3 and so on.")
     first_number = forms.IntegerField(min_value=0, max_value=999, initial=2)
     count = forms.IntegerField(label="How many", min_value=1, max_value=MOST_VISITS, initial=5)
     every_days = forms.IntegerField(label="Days apart", min_value=1, max_value=730, initial=21)
@@ -150,5 +151,5 @@ class MilestonesForm(AmendmentForm):
             initial=study.schedule.filter(serves_otu=True).first(),
             required=False,
             empty_label="None: this study does not use OTU",
-            help_text="Its LHA (patient) gives questions 37 and 38. Only visits with that form are offered.",
+            help_text=f"Its LHA (patient) gives Q.37 and Q.38, so it needs that form and must be due on {OTU_WINDOW}.",
         )

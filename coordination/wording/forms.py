@@ -6,12 +6,14 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import get_language_info
 
+from studies.forms import LineField
+
 LARGEST_SHEET = 2_000_000
 _LANGUAGE_TAG = re.compile(r"([a-z]{2,3})(-[a-z]{4})?(-[a-z]{2}|-[0-9]{3})?")
 
 
 class PackForm(forms.Form):
-    name = forms.CharField(
+    name = LineField(
         label="Name of this wording", max_length=100, help_text="Its source and version, such as Licensed French v2."
     )
     language = forms.CharField(
@@ -19,7 +21,7 @@ class PackForm(forms.Form):
         max_length=20,
         help_text="Such as fr, ja, ar or pt-BR. With en, the pack replaces the built-in English.",
     )
-    language_name = forms.CharField(
+    language_name = LineField(
         label="Language name (optional)",
         max_length=60,
         required=False,

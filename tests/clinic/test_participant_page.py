@@ -116,7 +116,7 @@ def test_a_voided_form_is_linked_but_not_scored(ovarian, client):
 def test_each_role_sees_only_what_it_may(ovarian, client):
     participant = ovarian.randomised()
     ovarian.submit(participant, "Baseline", "most-t24", {"t24_1": 9})
-    marks = ["Arm A", "Record or correct", "Key from paper", "Acknowledge<", "Sign the visit", "Full record"]
+    marks = ["Arm A", "Record or correct", "Key from paper", "Acknowledge<", "Review and sign", "Full record"]
 
     def seen(user, name="participant"):
         page = page_for(client, user, participant, name)

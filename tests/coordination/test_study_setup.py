@@ -131,9 +131,10 @@ def test_the_gate_and_the_otu_visit_are_settings(focus2, client):
     only_nurse = {"name": "Baseline", "days_after": 14, "instruments": ["cha-nurse"], **why}
     assert "needed for randomisation" in pages.refusal("visit", baseline.pk, **only_nurse)
     assert "serves OTU" in pages.refusal("remove_visit", week_12.pk, **why)
+    pages.save("visit", month_6.pk, name="Week 14", day=98, instruments=month_6.instruments, **WINDOW, **why)
     pages.save("milestones", gate=["cha-nurse"], otu_visit=month_6.pk, **why)
     assert focus2.study.schedule.get(serves_otu=True) == month_6
-    focus2.submit(focus2.randomised(180), "Month 6", "lha-patient", {})
+    focus2.submit(focus2.randomised(98), "Week 14", "lha-patient", {})
     assert "must go on serving" in pages.refusal("milestones", otu_visit=week_12.pk, **why)
     assert focus2.study.gate_instruments == ["cha-nurse"]
 
@@ -172,3 +173,19 @@ def test_a_blinded_coordinator_cannot_learn_an_arm_by_trying_to_remove_it(ovaria
     blinded.save("add_arm", name="Arm C", reason="Amendment")
     [refusal] = {blinded.refusal("remove_arm", arm.pk, reason="Amendment") for arm in ovarian.arms}
     assert "only someone who may see the arm" in refusal
+
+
+def test_otu_never_takes_its_answers_from_the_six_month_lha(focus2, client):
+    live = Pages(client, focus2.coordinator, focus2.study)
+    week_12, month_6 = focus2.study.schedule.exclude(day=None)
+    assert "valid choice" in live.refusal("milestones", otu_visit=month_6.pk, reason="Amendment")
+    visit = {"name": "Week 12", "instruments": week_12.instruments, "reason": "Amendment", **WINDOW}
+    assert "must be due on days 70 to 98" in live.refusal("visit", week_12.pk, day=99, **visit)
+    live.save("visit", week_12.pk, day=98, **visit)
+
+
+def test_a_name_or_reason_must_have_something_to_see(live):
+    assert live.refusal("add_arm", name="\u200b", reason="Amendment") == "This field is required."
+    assert live.refusal("add_arm", name="Arm C", reason=" \u200b ") == "Give the reason."
+    live.save("add_arm", name="Arm\r\n  C", reason="Amendment")
+    assert live.study.arms.last().name == "Arm C"

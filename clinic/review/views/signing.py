@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404
 
 from clinic.otu.outcome import outcome_of
 from clinic.review import fingerprints, signatures
@@ -16,20 +16,17 @@ from clinic.review.presenting import readings
 from questionnaires.instruments import get_instrument
 from questionnaires.models import Response
 from studies.access import Can, participants_for, visits_for
-from studies.pages import StaffRequest, posted, refusals_shown_on
+from studies.pages import StaffRequest, change_page, posted
 
 
 def visit(request: StaffRequest, visit_id: UUID) -> HttpResponse:
     visit = get_object_or_404(visits_for(request.user, _needed(request)), pk=visit_id)
     # Before anything is read: a change in between then refuses the signature rather than slipping under it.
-    form = _form(request, fingerprints.of_visit(visit), partial(signatures.sign_visit, visit=visit))
-    if form is None:
-        return redirect(request.path)
+    fingerprint = fingerprints.of_visit(visit)
     visit.refresh_from_db(fields=["name", "due_on"])
     responses = Response.objects.filter(slot__visit=visit).select_related("wording", "entered_by")
     all_readings = readings(list(responses.order_by("started_at")))
     context = {
-        "form": form,
         "participant": visit.participant,
         "visit": visit,
         "forms": [
@@ -40,18 +37,16 @@ def visit(request: StaffRequest, visit_id: UUID) -> HttpResponse:
         "obstacle": signatures.visit_obstacle(visit),
         "meaning": signatures.VISIT_MEANING,
     }
-    return render(request, "review/sign_visit.html", context)
+    sign = partial(signatures.sign_visit, visit=visit)
+    return _signing_page(request, sign, fingerprint, "review/sign_visit.html", context)
 
 
 def otu(request: StaffRequest, participant_id: UUID) -> HttpResponse:
     participant = get_object_or_404(participants_for(request.user, _needed(request)), pk=participant_id)
-    form = _form(request, fingerprints.of_otu(participant), partial(signatures.sign_otu, participant=participant))
-    if form is None:
-        return redirect(request.path)
+    fingerprint = fingerprints.of_otu(participant)
     if (outcome := outcome_of(participant)) is None:
         raise Http404
     context = {
-        "form": form,
         "participant": outcome.participant,
         "outcome": outcome,
         "events": participant.adverse_events.all(),
@@ -59,22 +54,17 @@ def otu(request: StaffRequest, participant_id: UUID) -> HttpResponse:
         "obstacle": signatures.otu_obstacle(participant),
         "meaning": signatures.OTU_MEANING,
     }
-    return render(request, "review/sign_otu.html", context)
+    sign = partial(signatures.sign_otu, participant=participant)
+    return _signing_page(request, sign, fingerprint, "review/sign_otu.html", context)
 
 
 def _needed(request: StaffRequest) -> Can:
     return Can.SIGN if request.method == "POST" else Can.VIEW
 
 
-def _form(request: StaffRequest, fingerprint: str, sign: Callable[..., Signature]) -> SignForm | None:
-    """None once she has signed."""
+def _signing_page(
+    request: StaffRequest, sign: Callable[..., Signature], fingerprint: str, template: str, context: dict[str, Any]
+) -> HttpResponse:
     form = SignForm(posted(request), initial={"fingerprint": fingerprint})
-    if form.is_valid():
-        with refusals_shown_on(form):
-            sign(by=request.user, **form.cleaned_data)
-            messages.success(request, "Your signature is recorded.")
-            return None
-    # Only once she has been told of a change does the page's fingerprint move on to what it now shows.
-    if form.has_error("__all__", "stale"):
-        form.data = {"fingerprint": fingerprint}
-    return form
+    done = "Your signature is recorded."
+    return change_page(request, form, sign, done=done, back=request.path, template=template, **context)
