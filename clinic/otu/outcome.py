@@ -83,6 +83,7 @@ def outcomes(participants: QuerySet[Participant], cut_off: date | None = None) -
         status=Response.Status.SUBMITTED,
         completed_on__lte=known_to,
     ).values_list("slot__visit__participant_id", "pk", "completed_on", "slot__visit__scheduled_id", "answers"):
+        assert completed_on is not None
         lhas[participant_id].append(
             Lha(response_id, completed_on, scheduled_id is not None, answers.get("q37"), answers.get("q38"))
         )
