@@ -5,19 +5,18 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from questionnaires.models import Response
-from tests.browser.driving import DESKTOP, assert_accessible, sign_in
-from tests.browser.entry_steps import choose, fill_cha, row, submit, type_in, wait_until_saved
+from tests.browser.driving import DESKTOP, assert_accessible
+from tests.browser.entry_steps import choose, fill_cha, open_as, row, submit, type_in, wait_until_saved
 from tests.world import PASSWORD
 
 
 def open_form(page, world, instrument):
     slot = world.slot(world.enrol(days_ago=3), "Baseline", instrument)
-    sign_in(page, world.nurse)
-    page.goto(reverse("entry:form", args=[slot.pk]))
+    open_as(page, world.nurse, reverse("entry:form", args=[slot.pk]))
 
 
 def stored():
-    return Response.objects.get().answers
+    return Response.objects.latest("started_at").answers
 
 
 def test_a_cha_at_the_bedside(focus2, page):
@@ -79,8 +78,7 @@ def test_keying_paper_without_touching_the_mouse(ovarian, new_page):
     expect(page.locator("[data-score=most_abdo]")).to_have_text("70.0")
     assert [stored()[f"t24_{n}"] for n in range(1, 25)] == [4, 10, None, None, *[0] * 9, 10, *[1] * 10]
 
-
-def test_keying_passes_over_the_follow_ups_that_an_answer_rules_out(ovarian, page):
+    # Keying passes over the follow-ups that an answer rules out.
     open_form(page, ovarian, "pro-ctcae")
     row(page, "PROCTCAE_9A_SCL").get_by_role("radio").first.focus()
     page.keyboard.type("134")  # nausea never; vomiting occasionally, and severe
@@ -99,23 +97,16 @@ def test_entry_without_scripts(focus2, new_page):
 
 
 def test_a_query_leads_to_a_correction_and_a_signature(focus2, page):
-    def become(user):
-        page.context.clear_cookies()
-        sign_in(page, user)
-
-    participant = focus2.enrol()
-    cha = focus2.submit(participant, "Baseline", "cha-nurse", {"p1": 150, "p2": 64})
-    become(focus2.monitor)
-    page.goto(reverse("review:response", args=[cha.pk]))
+    participant = focus2.randomised()
+    lha = focus2.submit(participant, "Week 12", "lha-nurse", {"p1": 150, "p2": 64})
+    open_as(page, focus2.monitor, reverse("review:response", args=[lha.pk]))
     page.get_by_role("link", name="Query P.1 Height").click()
     page.get_by_label("Your query").fill("The notes say 160 cm.")
     page.get_by_role("button", name="Raise the query").click()
     expect(page.get_by_role("row", name="Height in cm")).to_contain_text("The notes say 160 cm.")
     assert_accessible(page)
 
-    become(focus2.investigator)
-    page.get_by_role("navigation", name="Main").get_by_role("link", name="Queries").click()
-    page.wait_for_load_state()
+    open_as(page, focus2.investigator, reverse("review:queries"))
     assert_accessible(page)
     page.get_by_role("link", name="P.1 Height").click()
     page.wait_for_load_state()

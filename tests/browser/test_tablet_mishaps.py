@@ -1,14 +1,15 @@
 """Lost networks, double taps, rival tabs and tablets, and what is left behind, in Chromium."""
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
 from audit.trail import history_of
 from questionnaires.models import Response
 from questionnaires.tablet.handover import patient_link, revoke
 from questionnaires.tablet.models import Sitting
-from tests.browser.driving import assert_accessible, sign_in
-from tests.browser.patient_steps import begin, choose, expect_heading, press, send, wait_for_form
+from tests.browser.driving import TABLET, assert_accessible
+from tests.browser.entry_steps import open_as
+from tests.browser.patient_steps import begin, choose, expect_heading, open_first_form, press, send, skip_to
 from tests.tablet.devices import visit_with
 
 EVENTS = "**/tablet/events/"
@@ -29,18 +30,20 @@ def visit(ovarian):
 
 
 @pytest.fixture
-def link(ovarian, visit):
-    return lambda: patient_link(by=ovarian.nurse, visit=visit)
+def start(ovarian, visit):
+    return lambda page: open_first_form(page, ovarian, visit)
+
+
+@pytest.fixture
+def bare_page(new_page):
+    """With no service worker, as in a browser that refuses one."""
+    return new_page(service_workers="block")
 
 
 def answer(page, *labels):
     for label in labels:
         choose(page, label)
         press(page, "Next")
-
-
-def skip_the_rest(page):
-    page.evaluate("while (document.querySelector('#submit').hidden) document.querySelector('#skip button').click()")
 
 
 def go_offline(page):
@@ -56,8 +59,8 @@ def answers():
     return {code: value for code, value in Response.objects.get().answers.items() if value is not None}
 
 
-def test_offline_she_carries_on_through_a_reload_and_is_told_sent_only_when_it_is(page, link):
-    begin(page, link())
+def test_offline_she_carries_on_through_a_reload_and_is_told_sent_only_when_it_is(page, start):
+    start(page)
     answer(page, "1")
     wait_until_sent(page)
     go_offline(page)
@@ -69,7 +72,7 @@ def test_offline_she_carries_on_through_a_reload_and_is_told_sent_only_when_it_i
     page.reload()
     expect_heading(page, "Indigestion")
     expect(page.get_by_role("radio", name="4", exact=True)).to_be_checked()
-    skip_the_rest(page)
+    skip_to(page)
     press(page, "Send my answers")
     expect_heading(page, "Your answers are waiting on this tablet")
     assert_accessible(page)
@@ -89,10 +92,10 @@ def test_offline_she_carries_on_through_a_reload_and_is_told_sent_only_when_it_i
     assert Response.objects.get().status == "submitted"
 
 
-def test_a_lost_reply_or_a_wifi_sign_in_page_is_no_acknowledgement(new_page, link):
-    page = new_page(service_workers="block")
+def test_neither_a_wifi_sign_in_page_a_lost_reply_nor_silence_is_an_acknowledgement(bare_page, start):
+    page = bare_page
     page.clock.install()
-    begin(page, link())
+    start(page)
     page.route(EVENTS, lambda route: route.fulfill(status=200, json={"welcome": "Hospital Wi-Fi"}))
     answer(page, "6")
     expect(page.get_by_text("No connection")).to_be_visible()
@@ -106,22 +109,19 @@ def test_a_lost_reply_or_a_wifi_sign_in_page_is_no_acknowledgement(new_page, lin
     wait_until_sent(page)
     assert history_of([Response.objects.get()]).filter(action="answered").count() == 1
 
-
-def test_next_does_not_wait_for_a_server_that_never_answers(new_page, link):
-    page = new_page(service_workers="block")
-    begin(page, link())
+    # Next does not wait for a server that never answers.
     held = []
     page.route(EVENTS, lambda route: held.append(route))
     answer(page, "1", "2")
-    expect_heading(page, "Indigestion")
-    assert answers() == {}
+    expect_heading(page, "Trouble eating")
+    assert answers() == {"t24_1": 6}
     for route in held:
         route.abort()
 
 
-def test_an_idle_tablet_hides_the_form_keeps_its_queue_and_takes_no_new_patient(ovarian, page, link):
+def test_an_idle_tablet_hides_the_form_keeps_its_queue_and_takes_no_new_patient(ovarian, page, start):
     page.clock.install()
-    begin(page, link())
+    start(page)
     go_offline(page)
     choose(page, "7")
     page.clock.fast_forward("09:30")
@@ -143,24 +143,44 @@ def test_an_idle_tablet_hides_the_form_keeps_its_queue_and_takes_no_new_patient(
     assert sorted(Sitting.objects.values_list("status", flat=True)) == ["locked", "waiting"]
 
 
-def test_a_revoked_tablet_says_what_was_not_added_and_is_free_again(ovarian, page, link):
-    begin(page, link())
-    go_offline(page)
+def test_a_queue_outlives_a_failed_reload_and_a_revoked_tablet_says_what_was_not_added(ovarian, bare_page, start):
+    page = bare_page
+    start(page)
+    page.context.set_offline(True)
+    choose(page, "5")
+    with pytest.raises(Error, match="DISCONNECTED"):
+        page.reload()
+    page.close()
+    page.context.set_offline(False)
+    page = page.context.new_page()
+    page.goto("/tablet/sitting/")
+    wait_until_sent(page)
+    expect(page.get_by_role("radio", name="5", exact=True)).to_be_checked()
+
+    page.context.set_offline(True)
     choose(page, "7")
     revoke(by=ovarian.nurse, sitting=Sitting.objects.get())
     page.context.set_offline(False)
     expect(page.get_by_text("Your latest answers could not be added")).to_be_visible()
-    assert answers() == {}
-    page.goto(link())
-    expect_heading(page, "Welcome")
+    assert answers() == {"t24_1": 5}
+    start(page)
+    expect_heading(page, "Abdominal swelling")
 
 
-def test_a_double_tap_neither_skips_nor_sends_by_accident_and_sends_once(page, link):
-    begin(page, link())
-    choose(page, "1")
+def test_a_double_tap_neither_answers_skips_nor_sends_by_accident_and_sends_once(new_page, start):
+    page = new_page(service_workers="block", viewport={"width": 512, "height": 384})  # a tablet at 200%
+    page.clock.install()
+    start(page)
+    page.clock.pause_at(page.evaluate("Date.now() / 1000 + 60"))  # so that two taps are quick on any machine
+    page.get_by_role("button", name="Next").dblclick()
+    expect_heading(page, "Abdominal pain")
+    page.clock.fast_forward(1000)
+    page.get_by_role("radio", name="10").dblclick()  # the question about skipping closes, and the options shift
+    expect(page.get_by_role("radio", name="10")).to_be_checked()
+    page.set_viewport_size(TABLET)
     page.get_by_role("button", name="Next").dblclick()
     expect_heading(page, "Abdominal swelling")
-    skip_the_rest(page)
+    skip_to(page)
     press(page, "Back")
     page.get_by_role("button", name="Next").dblclick()
     expect_heading(page, "Check your answers")
@@ -169,25 +189,26 @@ def test_a_double_tap_neither_skips_nor_sends_by_accident_and_sends_once(page, l
     assert history_of([Response.objects.get()]).filter(action="submitted", field="status").count() == 1
 
 
-def test_two_tabs_keep_in_step_and_the_loser_is_told(page, link):
-    begin(page, link())
+def test_two_tabs_keep_in_step_and_the_loser_is_told(bare_page, start):
+    page = bare_page
+    start(page)
     other = page.context.new_page()
     other.goto("/tablet/sitting/")
     choose(other, "8")
     expect(page.get_by_role("radio", name="8", exact=True)).to_be_checked()
-    skip_the_rest(page)
+    skip_to(page)
     send(page)
     expect_heading(other, "Thank you")
     expect(other.get_by_text("already been finished somewhere else")).to_be_visible()
     assert answers() == {"t24_1": 8}
 
 
-def test_two_tablets_make_one_response_and_the_loser_is_told(page, new_page, link):
-    begin(page, link())
-    go_offline(page)
+def test_two_tablets_make_one_response_and_the_loser_is_told(new_page, start):
+    page, second = new_page(service_workers="block"), new_page(service_workers="block")
+    start(page)
+    page.context.set_offline(True)
     answer(page, "1", "2")
-    second = new_page()
-    begin(second, link())
+    start(second)
     answer(second, "9")
     wait_until_sent(second)
     page.context.set_offline(False)
@@ -197,14 +218,16 @@ def test_two_tablets_make_one_response_and_the_loser_is_told(page, new_page, lin
 
 
 def test_nothing_of_the_nurse_or_the_last_patient_is_left(ovarian, page, visit):
-    sign_in(page, ovarian.nurse)
-    page.goto(f"/visits/{visit.pk}/hand-over/")
+    open_as(page, ovarian.nurse, f"/visits/{visit.pk}/hand-over/")
+    her_other_tab = page.context.new_page()
+    her_other_tab.goto(page.url)
     press(page, "Start on this device")
-    press(page, "Yes, start")
-    wait_for_form(page)
+    expect_heading(her_other_tab, "Sign in")
+    her_other_tab.close()
+    begin(page)
     press(page, "Larger text")
     answer(page, "7")
-    skip_the_rest(page)
+    skip_to(page)
     send(page)
 
     stored = page.evaluate(EVERYTHING_STORED)
@@ -214,7 +237,7 @@ def test_nothing_of_the_nurse_or_the_last_patient_is_left(ovarian, page, visit):
     while page.go_back() and page.url != "about:blank":
         assert not any(secret in page.content() for secret in ("QZX", "S001", "Abdominal", "Sign out"))
 
-    page.goto(patient_link(by=ovarian.nurse, visit=visit_with(ovarian, "most-t24")))
-    begin(page)
+    open_first_form(page, ovarian, visit_with(ovarian, "most-t24"))
+    expect_heading(page, "Abdominal pain")
     expect(page.get_by_role("radio", checked=True)).to_have_count(0)
     expect(page.locator("html")).not_to_have_class("large")

@@ -139,6 +139,16 @@ def test_a_bad_count_is_explained_and_kept_on_the_screen(ovarian):
     assert tablet.response.answers == {}
 
 
+def test_an_unusual_count_is_stored_at_once_but_confirmed_before_she_moves_on(ovarian):
+    tablet = Device(ovarian, visit_with(ovarian, "cha-patient"))
+    tablet.open("/tablet/sitting/?step=22")
+    assert "Question 23 of" in tablet.press("next", e1="42").text
+    page = tablet.press("next", e2="43")
+    assert ("That is an unusual number" in page.text, "Skip this question" in page.text) == (True, False)
+    assert tablet.response.answers == {"e1": 42, "e2": 43}
+    assert "Question 24 of" in tablet.press("confirm", e2="43").text
+
+
 def test_declining_moves_on_to_the_next_form(ovarian):
     tablet = Device(ovarian, visit_with(ovarian, "most-t24", "msas-sf"))
     assert "Take your time" in tablet.press("pause", t24_1="2").text
