@@ -4,7 +4,8 @@ Only for the statements that every answer runs: there the ORM spends longer comp
 running them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -12,6 +13,28 @@ from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.models.expressions import Col
 
 Row = TypeVar("Row", bound=models.Model)
+
+
+@contextmanager
+def plans_kept() -> Iterator[None]:
+    """PostgreSQL plans each statement inside once for this connection. Planning is otherwise most of its work.
+
+    Not for a long transaction such as an import: a plan made for a small table would be kept as the table grew.
+    """
+    connection = connections[DEFAULT_DB_ALIAS]
+    if connection.vendor != "postgresql":
+        yield
+        return
+    from django.db.backends.postgresql.base import ServerBindingCursor  # psycopg is slow to load
+
+    connection.ensure_connection()
+    driver = connection.connection
+    usual = driver.cursor_factory, driver.prepare_threshold
+    driver.cursor_factory, driver.prepare_threshold = ServerBindingCursor, 0
+    try:
+        yield
+    finally:
+        driver.cursor_factory, driver.prepare_threshold = usual
 
 
 def get(model: type[Row], key: str, value: object, *, related: str = "", lock: bool = False) -> Row:
