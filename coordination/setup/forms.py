@@ -41,7 +41,9 @@ def _time_zone_field() -> forms.ChoiceField:
 
 class NewStudyForm(forms.Form):
     template = forms.ChoiceField(
-        label="Start from", choices=[(key, template.name) for key, template in STARTING_POINTS.items()]
+        label="Start from",
+        error_messages={"required": "Choose one."},
+        choices=[(key, template.name) for key, template in STARTING_POINTS.items()],
     )
     name = LineField(label="Study name", max_length=200)
     site_name = LineField(label="First site", max_length=100, help_text="You can add more afterwards.")
