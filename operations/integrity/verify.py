@@ -13,6 +13,7 @@ from audit.chain import digest_of
 from audit.models import Entry
 from audit.trail import Audited, encode
 from clinic.otu.models import AdverseEvent, Assessment
+from clinic.review.models import Signature
 from operations.integrity.rescore import describe, score_differences
 from questionnaires.models import Response
 from studies.models import Arm, Grant, Participant
@@ -23,6 +24,7 @@ REPLAYED: dict[type[Audited], str] = {
     Participant: "study",
     Assessment: "participant__study",
     AdverseEvent: "participant__study",
+    Signature: "participant__study",
     Arm: "study",
     Grant: "user",
 }

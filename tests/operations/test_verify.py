@@ -8,11 +8,15 @@ from django.db import connection
 
 from audit.models import Entry
 from audit.trail import PATIENT, history_of
+from clinic.review import signatures
+from clinic.review.fingerprints import of_visit
+from clinic.review.models import Signature
 from questionnaires import responses
 from questionnaires.models import Response
 from scoring import most
 from scoring.rules import RULES
 from studies.models import Grant, Participant, Study
+from tests.world import PASSWORD
 
 
 @pytest.fixture
@@ -93,6 +97,14 @@ def test_an_altered_arm_death_or_role_is_named(ovarian, response):
     assert "monitor as nurse: it is stored, but is not in the trail" in output
 
 
+def test_a_signature_given_to_someone_else_is_named(ovarian, response):
+    visit = response.slot.visit
+    signatures.sign_visit(by=ovarian.investigator, visit=visit, password=PASSWORD, fingerprint=of_visit(visit))
+    assert "no differences" in run("verify")
+    Signature.objects.update(signer_name="Another")
+    assert 'signer_name is "Another", but the trail says "investigator"' in run("verify")
+
+
 def test_an_entry_rewritten_to_match_breaks_its_chain(response):
     entry = history_of([response]).get(field="answers.t24_3")
     Response.objects.update(answers=response.answers | {"t24_3": 0})
@@ -141,3 +153,9 @@ def test_rescore_leaves_a_locked_study_alone(scored_by_a_faulty_rule):
     Study.objects.update(status=Study.Status.LOCKED)
     assert "FAILED ovarian: This study is locked" in run("rescore", "--apply", "--reason", "Rule mended")
     assert Response.objects.get().scores["most_abdo"] is None
+
+
+def test_rescore_names_an_unknown_study_and_a_response_that_cannot_be_scored(response):
+    assert "FAILED There is no study with the code ''" in run("rescore", "--study", "")
+    Response.objects.update(answers={"t24_1": 40})
+    assert "T001, most-t24 at Baseline cannot be scored" in run("rescore", "--study", "OVARIAN")

@@ -9,6 +9,7 @@ from operations.integrity.backup import back_up
 
 class Command(BaseCommand):
     help = "Write the whole installation to one file. It can stay running."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path, help="the file to write, which must not exist")

@@ -14,6 +14,7 @@ from studies.schema import require_current_tables
 
 class Command(BaseCommand):
     help = "Show which stored scores today's rules would change, and with --apply change them, in the trail."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--study", metavar="CODE", help="only this study")

@@ -9,6 +9,7 @@ from operations.integrity.restore import restore
 
 class Command(BaseCommand):
     help = "Load a backup into an empty installation, on SQLite or PostgreSQL. Stop its servers first."
+    requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path, help="a file that `trialsite backup` wrote")

@@ -12,6 +12,7 @@ MOST_SHOWN = 200
 
 class Command(BaseCommand):
     help = "Check the trail's chains, replay them against the stored records, and recompute the scores."
+    requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:
         require_current_tables()
