@@ -28,13 +28,14 @@ def plans_kept() -> Iterator[None]:
     from django.db.backends.postgresql.base import ServerBindingCursor  # psycopg is slow to load
 
     connection.ensure_connection()
-    driver = connection.connection
-    usual = driver.cursor_factory, driver.prepare_threshold
-    driver.cursor_factory, driver.prepare_threshold = ServerBindingCursor, 0
+    driver: Any = connection.connection
+    features: Any = connection.features
+    usual = driver.cursor_factory, driver.prepare_threshold, features.uses_server_side_binding
+    driver.cursor_factory, driver.prepare_threshold, features.uses_server_side_binding = ServerBindingCursor, 0, True
     try:
         yield
     finally:
-        driver.cursor_factory, driver.prepare_threshold = usual
+        driver.cursor_factory, driver.prepare_threshold, features.uses_server_side_binding = usual
 
 
 def get(model: type[Row], key: str, value: object, *, related: str = "", lock: bool = False) -> Row:

@@ -110,7 +110,7 @@ def _names(options: tuple[Option, ...], anchors: tuple[Anchor, ...]) -> dict[str
     if values - OPT_OUTS == {0, 1}:
         names |= _YES_NO
     if PRESENT in values:
-        names |= {"absent": 0, key_of("Present, but not rated"): PRESENT}
+        names |= {"absent": 0, key_of("Did not have"): 0, key_of("Present, but not rated"): PRESENT}
     names |= {key_of(anchor.label): anchor.values[0] for anchor in anchors if len(anchor.values) == 1}
     for option in options:
         unnumbered = option.label.removeprefix(f"{option.value}: ")

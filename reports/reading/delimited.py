@@ -14,6 +14,7 @@ import numpy as np
 import polars as pl
 
 from reports.errors import BadInput
+from reports.reading.code_pages import code_page_note
 from reports.reading.grid import Grid
 from reports.reading.headers import SEARCH_ROWS, count_expected, find_header, title_notes
 from reports.reading.limits import MAX_COLUMNS, check_shape
@@ -73,7 +74,7 @@ def _as_utf8(content: bytes, name: str) -> tuple[bytes, list[str]]:
             content.decode()
         except UnicodeDecodeError:
             content = content.decode("cp1252", errors="replace").encode()
-            notes.append("The file is not UTF-8, so it was read as Windows-1252. Check any accented letters.")
+            notes.append(code_page_note(content.decode()))
     unreadable = f"{name} is not a CSV, TSV, Excel, SPSS or Stata file"
     if content.startswith(b"%PDF"):
         raise BadInput(f"{unreadable}: it is a PDF.")
