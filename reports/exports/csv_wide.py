@@ -40,7 +40,7 @@ def _as_written(table: Table, column: Column, words: pl.Categorical) -> pl.Expr:
             cell.cast(pl.Int64).cast(pl.String), pl.when(gap.is_in(tokens)).then(gap).cast(pl.String)
         ).cast(words)
     if dtype == pl.Datetime:
-        return cell.dt.strftime("%Y-%m-%dT%H:%M:%SZ").cast(words)
+        return cell.dt.strftime("%Y-%m-%dT%H:%M:%SZ")
     if dtype == pl.String:
         return cell.cast(words)
     return cell.cast(pl.Int64) if column.values else cell

@@ -5,18 +5,17 @@ from datetime import datetime
 from functools import cached_property
 
 import polars as pl
-from django.db.models import Count
 from django.utils import timezone
 
 from reports.exports.columns import subgroup_columns
 from reports.progress import Progress, unwatched
 from reports.selection import Selection
 from reports.snapshot.clinical import read_adverse_events, read_otu
-from reports.snapshot.forms import Form, read_form, submitted
+from reports.snapshot.forms import Form, read_forms
 from reports.snapshot.people import read_participants, read_slots, read_visits
 from reports.snapshot.reading import consistent_read
 from reports.study_data import StudyData
-from studies.models import ScheduledVisit
+from studies.models import FormSlot, ScheduledVisit
 
 
 @dataclass(frozen=True)
@@ -92,14 +91,14 @@ def read_snapshot(selection: Selection, progress: Progress = unwatched) -> Snaps
 def _read_forms(
     selection: Selection, schedule: list[ScheduledVisit], visits: pl.DataFrame, progress: Progress
 ) -> dict[str, Form]:
-    """Those in the schedule, even with no responses yet, and any others that have some."""
-    counts = dict(submitted(selection).values_list("instrument").annotate(Count("pk")))
     planned = [key for visit in selection.visits or schedule if not visit.retired for key in visit.instruments]
-    total, done = sum(counts.values()), 0
+    # Quicker to count than the responses, and the same unless there is a cut-off.
+    total = FormSlot.objects.filter(selection.visit_filter("visit__"), state=FormSlot.State.COMPLETED).count()
+    done = 0
 
     def on_batch(rows: int) -> None:
         nonlocal done
         done += rows
-        progress(done / (total or 1), f"Reading the responses ({done:,} of {total:,})")
+        progress(done / max(total, done), f"Reading the responses ({done:,} so far)")
 
-    return {key: read_form(selection, key, visits, on_batch) for key in dict.fromkeys([*planned, *sorted(counts)])}
+    return read_forms(selection, planned, visits, on_batch)

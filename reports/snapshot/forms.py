@@ -1,6 +1,8 @@
 """Submitted responses, from their stored JSON to a column for each item and score."""
 
-from collections.abc import Callable, Sequence
+import json
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Final
@@ -21,13 +23,14 @@ NOT_ASKED: Final = "not_asked"
 GAP: Final = pl.Enum([*map(str, Missing), PRESENT, NOT_ASKED])
 
 _RESPONSES_AT_ONCE = 4_096
+_BATCHES_AHEAD = 4  # of the decoder, at most
 _FIELDS = {
     "record_id": "pk",
     "visit_id": "slot__visit_id",
     "wording": "wording__name",
     "entered_by": "entered_by__username",
     **{name: name for name in ("completed_on", "mode", "language", "instrument_version", "rules_version")},
-    **{name: name for name in ("started_at", "submitted_at", "answers", "scores")},
+    **{name: name for name in ("started_at", "submitted_at", "instrument", "item_codes", "answers", "scores")},
 }
 _VISIT_COLUMNS = ("visit_id", "person", "participant", "trial_number", "site", "arm", "visit", "visit_number")
 
@@ -58,24 +61,62 @@ def submitted(selection: Selection) -> QuerySet[Response]:
     return responses.filter(completed_on__lte=selection.cut_off) if selection.cut_off else responses
 
 
-def read_form(selection: Selection, instrument_id: str, visits: pl.DataFrame, on_batch: Callable[[int], None]) -> Form:
-    responses = submitted(selection).filter(instrument=instrument_id)
-    instrument, fields = get_instrument(instrument_id), _FIELDS
-    if (asked_now := asked_codes(selection.study, instrument_id)) is not None:
-        asked = [codes or instrument.items for codes in responses.values_list("item_codes", flat=True).distinct()]
-        instrument = instrument.only(set(asked_now).union(*asked))
-        if any(len(codes) < len(instrument.items) for codes in asked):
-            fields = fields | {"item_codes": "item_codes"}
-    details = visits.select(pl.selectors.by_name(*_VISIT_COLUMNS, "scheduled", "started_on", require_all=False))
-    batches: list[Future[pl.DataFrame]] = []
+def read_forms(
+    selection: Selection, planned: Sequence[str], visits: pl.DataFrame, on_batch: Callable[[int], None]
+) -> dict[str, Form]:
+    """The planned instruments, even with no responses yet, and any others that have some. In one pass."""
+    parts: dict[str, list[tuple[Instrument, Future[pl.DataFrame]]]] = defaultdict(list)
+    decoding: list[Future[pl.DataFrame]] = []
     # Each batch is decoded while the database prepares the next.
     with ThreadPoolExecutor(1) as decoder:
-        for batch in text_batches(responses, fields, _RESPONSES_AT_ONCE):
-            wait(batches[-1:])
-            batches.append(decoder.submit(_decoded, instrument, batch))
+        for asked, batch in _asked_alike(text_batches(submitted(selection), _FIELDS, _RESPONSES_AT_ONCE)):
+            wait(decoding[-_BATCHES_AHEAD : 1 - _BATCHES_AHEAD])
+            decoding.append(decoder.submit(_decoded, asked, batch))
+            parts[asked.id].append((asked, decoding[-1]))
             on_batch(batch.height)
-    in_order = details.sort("person", "visit_number")
-    rows = in_order.join(pl.concat(batch.result() for batch in batches), on="visit_id", maintain_order="left")
+    decoding.clear()
+    details = visits.select(pl.selectors.by_name(*_VISIT_COLUMNS, "scheduled", "started_on", require_all=False))
+    details = details.sort("person", "visit_number")
+    forms = {}
+    for key in dict.fromkeys([*planned, *sorted(parts)]):
+        decoded = [(asked, part.result()) for asked, part in parts.pop(key, [])]
+        forms[key] = _form(_only(key, asked_codes(selection.study, key)), decoded, details)
+    return forms
+
+
+def _asked_alike(batches: Iterable[pl.DataFrame]) -> Iterator[tuple[Instrument, pl.DataFrame]]:
+    """Sorts responses into batches that were all asked the same items."""
+    waiting: dict[tuple[str, str | None], pl.DataFrame] = {}
+
+    def taken(instrument_id: str, codes: str | None) -> tuple[Instrument, pl.DataFrame]:
+        return _only(instrument_id, json.loads(codes or "null")), waiting.pop((instrument_id, codes))
+
+    for batch in batches:
+        for key, rows in batch.partition_by("instrument", "item_codes", as_dict=True).items():
+            waiting[key] = pl.concat([waiting[key], rows]) if key in waiting else rows
+            if waiting[key].height >= _RESPONSES_AT_ONCE:
+                yield taken(*key)
+    for key in list(waiting):
+        yield taken(*key)
+
+
+def _only(instrument_id: str, codes: Collection[str] | None) -> Instrument:
+    instrument = get_instrument(instrument_id)
+    return instrument if codes is None else instrument.only(codes)
+
+
+def _form(asked_now: Instrument, parts: list[tuple[Instrument, pl.DataFrame]], details: pl.DataFrame) -> Form:
+    """With a column for every item that anyone was asked, or would be now."""
+    codes = set(asked_now.items).union(*(asked.items for asked, _ in parts))
+    whole = get_instrument(asked_now.id)
+    instrument = whole if codes == whole.items.keys() else whole.only(codes)
+    frames = [
+        rows.with_columns(_reason(NOT_ASKED).alias(_gap_column(code)) for code in codes.difference(asked.items))
+        for asked, rows in parts
+    ]
+    if not any(asked.items.keys() == codes for asked, _ in parts):
+        frames.append(_decoded(instrument, pl.DataFrame(schema=dict.fromkeys(_FIELDS, pl.String))))
+    rows = details.join(pl.concat(frames, how="diagonal"), on="visit_id", maintain_order="left")
     gaps = {_gap_column(code): code for code in instrument.items}
     table = rows.drop(gaps).with_columns(day=(pl.col("completed_on") - pl.col("started_on")).dt.total_days())
     return Form(instrument, table, rows.select(list(gaps)).rename(gaps))
@@ -93,10 +134,9 @@ def _decoded(instrument: Instrument, batch: pl.DataFrame) -> pl.DataFrame:
     rows = batch.lazy().with_columns(
         *decoded, dates("completed_on"), instants("started_at", "submitted_at"), ids("record_id")
     )
-    variants = batch["item_codes"].unique().drop_nulls().to_list() if "item_codes" in batch.columns else []
     return (
-        rows.with_columns(*map(_value, items), *(_gap(item, variants) for item in items))
-        .drop("answers", "scores", "item_codes", strict=False)
+        rows.with_columns(*map(_value, items), *map(_gap, items))
+        .drop("instrument", "answers", "scores", "item_codes")
         .collect()
     )
 
@@ -106,16 +146,14 @@ def _value(item: Item) -> pl.Expr:
     return stored.cast(pl.Float64, strict=False) if is_numeric(item) else pl.when(stored != "").then(stored)
 
 
-def _gap(item: Item, variants: Sequence[str]) -> pl.Expr:
-    """`Item.missing_reason`, over a column. `variants` are the lists of items asked, as JSON text."""
+def _gap(item: Item) -> pl.Expr:
+    """`Item.missing_reason`, over a column."""
     stored = pl.col(item.code)
     gap = pl.when(stored.is_null()).then(_reason(Missing.NOT_REACHED)).when(stored == "").then(_reason(Missing.SKIPPED))
     if item.gate:
         gate = pl.col(item.gate.item).fill_null("")
         shut = ~gate.is_in(["", *map(str, item.gate.opens_on)]) if item.gate.opens_on else gate == ""
         gap = pl.when(shut & (stored.fill_null("") == "")).then(_reason(Missing.HIDDEN)).otherwise(gap)  # type: ignore[assignment]
-    if without := [codes for codes in variants if f'"{item.code}"' not in codes]:
-        gap = pl.when(pl.col("item_codes").is_in(without)).then(_reason(NOT_ASKED)).otherwise(gap)  # type: ignore[assignment]
     has_tokens = item.kind is not Kind.TEXT and is_numeric(item) and any(isinstance(o.value, str) for o in item.options)
     return (pl.coalesce(gap, stored.cast(GAP, strict=False)) if has_tokens else gap).alias(_gap_column(item.code))
 

@@ -20,6 +20,8 @@ def consistent_read() -> Iterator[None]:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             # Cursors are otherwise planned to give their first rows soon, rather than all of them.
             cursor.execute("SET LOCAL cursor_tuple_fraction = 1")
+            # Enough that joining a large study's tables does not spill to disk.
+            cursor.execute("SET LOCAL work_mem = '32MB'")
             yield
     else:
         # Our SQLite transactions take the write lock as they begin, which would stop every tablet. This one must not.
