@@ -16,7 +16,7 @@ WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-prac
 # Chromium's address bar is itself two web pages, which more than double the cost of each new profile.
 # This list replaces Playwright's own, so it repeats those that keep a test steady and off the network.
 FEATURES_OFF = (
-    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,RenderDocument,"
     "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,LensOverlay,"
     "MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,ThirdPartyStoragePartitioning"
 )
@@ -31,7 +31,12 @@ expect.set_options(timeout=20_000)
 def launch_chromium(playwright):
     names = [os.environ.get("TRIALSITE_TEST_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
     path = next(filter(None, map(shutil.which, names)), None)
-    options = ["--disable-gpu", "--disable-quic", f"--disable-features={FEATURES_OFF}"]
+    options = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--force-prefers-reduced-motion",
+        f"--disable-features={FEATURES_OFF}",
+    ]
     return path and playwright.chromium.launch(executable_path=path, args=options)
 
 

@@ -22,7 +22,8 @@ def stored():
 def test_a_cha_at_the_bedside(focus2, page):
     page.clock.install()
     open_form(page, focus2, "cha-nurse")
-    type_in(page, "p1", "1.7")
+    row(page, "p1").get_by_role("textbox").fill("1.7")  # and the cursor stays in the box
+    page.clock.fast_forward(2000)
     expect(row(page, "p1")).to_contain_text("Enter a number from 50 to 250 cm")
     choose(page, "m1", "Correct")
     expect(page.locator("[data-totals]")).to_contain_text("MMSE 1 (29 to go)")
@@ -34,9 +35,10 @@ def test_a_cha_at_the_bedside(focus2, page):
     expect(row(page, "p5_reason")).to_be_hidden()
     expect(page.locator("[data-totals] li")).to_have_text(["55 of 55 answered", "MMSE 28", "Charlson 3"])
     page.clock.pause_at(page.evaluate("Date.now() / 1000 + 60"))
-    page.get_by_role("button", name="Start the stopwatch").click()
+    page.get_by_role("button", name="Start the stopwatch").dblclick()
     page.clock.fast_forward(12_500)
-    page.get_by_role("button", name="Stop the stopwatch").click()
+    page.get_by_role("button", name="Stop the stopwatch").dblclick()
+    expect(page.get_by_role("button", name="Time it again")).to_be_visible()
     page.clock.resume()
     submit(page)
 

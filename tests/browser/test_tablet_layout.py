@@ -13,7 +13,7 @@ from tests.tablet.devices import visit_with
 from tests.world import World
 
 # Walks through a form with each screen at its tallest: follow-ups open and the skip offered.
-MEASURE_EVERY_SCREEN = """() => {
+MEASURE_EVERY_SCREEN = """(isFirstWalk) => {
     const find = (selector) => document.querySelector(selector), all = (s) => [...document.querySelectorAll(s)];
     const problems = [], places = new Set(), root = document.documentElement;
     let screens = 0;
@@ -34,13 +34,11 @@ MEASURE_EVERY_SCREEN = """() => {
         if (all("form :is(p, span, h1, h2, dt, dd, button)").some((e) => parseFloat(getComputedStyle(e).fontSize) < 20))
             complain("small text");
     };
-    while (!find("#back").hidden) {
-        if (!find("#clear").hidden) find("#clear").click();
-        find("#back").click();
-    }
+    find("main [name=change]")?.click();
+    while (!find("#back").hidden) find("#back").click();
     find("#more").hidden = true; // left from the review, since no frame has been drawn
     while (find("#submit").hidden) {
-        if (find("main :checked")) problems.push("preselected");
+        if (isFirstWalk && find("main :checked")) problems.push("preselected");
         const gate = find("main .opens");
         if (gate?.type === "text") {
             gate.value = "Hiccups";
@@ -60,15 +58,19 @@ def assert_every_screen_fits(page, instrument):
     screens = len({item.group or item.code for item in instrument.items.values()})
     for size in (TABLET, TABLET_LANDSCAPE):
         page.set_viewport_size(size)
-        measured = page.evaluate(MEASURE_EVERY_SCREEN)
+        measured = page.evaluate(MEASURE_EVERY_SCREEN, size == TABLET)
         assert measured == {"problems": [], "screens": screens, "places": 1}, (instrument.id, size)
 
 
 def test_every_screen_of_every_form_fits_a_tablet_either_way_up(db, page):
     world = World("ovarian", proctcae_terms=list(proctcae.TERMS))
     previews = f"/studies/{world.study.pk}/preview"
-    for instrument in map(get_instrument, instrument_ids()):
-        if instrument.respondent == "patient":
+    seen = set()
+    for instrument in sorted(map(get_instrument, instrument_ids()), key=lambda each: -len(each.items)):
+        words = {(s.title, s.stem, i.text, i.rating_text, i.options) for s in instrument.sections for i in s.items}
+        # MOST-T24 has no screen that MOST-T35 lacks.
+        if instrument.respondent == "patient" and not words <= seen:
+            seen |= words
             open_as(page, world.coordinator, f"{previews}/{instrument.id}/")
             assert_every_screen_fits(page, instrument)
 

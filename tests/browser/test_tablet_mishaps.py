@@ -194,6 +194,9 @@ def test_two_tabs_keep_in_step_and_the_loser_is_told(bare_page, start):
     start(page)
     other = page.context.new_page()
     other.goto("/tablet/sitting/")
+    for label in ("6", "7"):  # nor does the tablet's own Back key take her out of the form
+        choose(other, label)
+        other.go_back()
     choose(other, "8")
     expect(page.get_by_role("radio", name="8", exact=True)).to_be_checked()
     skip_to(page)
@@ -234,7 +237,8 @@ def test_nothing_of_the_nurse_or_the_last_patient_is_left(ovarian, page, visit):
     assert (stored["kept"], stored["databases"]) == ({}, [])
     assert "Waiting for the connection" in stored["cached"]
     assert not any(secret in stored["cached"] for secret in ("QZX", "t24_1", str(Response.objects.get().pk)))
-    while page.go_back() and page.url != "about:blank":
+    while page.url != "about:blank":
+        page.go_back()
         assert not any(secret in page.content() for secret in ("QZX", "S001", "Abdominal", "Sign out"))
 
     open_first_form(page, ovarian, visit_with(ovarian, "most-t24"))

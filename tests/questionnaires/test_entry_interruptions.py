@@ -11,16 +11,6 @@ from tests.entry_pages import Page, autosave, entry
 from tests.world import PASSWORD
 
 
-@pytest.fixture
-def cha(focus2):
-    return focus2.slot(focus2.enrol(days_ago=5), "Baseline", "cha-nurse")
-
-
-@pytest.fixture
-def most(ovarian):
-    return ovarian.slot(ovarian.enrol(days_ago=5), "Baseline", "most-t24")
-
-
 def begin_on_tablet(slot, **answers):
     draft = responses.start(actor=PATIENT, slot=slot, mode="self")
     return responses.save_answers(actor=PATIENT, response=draft, answers=answers)
@@ -45,9 +35,9 @@ def test_a_tablet_answer_given_while_the_page_is_open_is_not_overwritten(ovarian
     assert Response.objects.values_list("mode", "answers").get() == ("self", {"t24_1": 7})
 
 
-def test_a_conflict_shows_both_values_keeps_hers_and_takes_in_the_rest(focus2, cha):
-    mine = entry(focus2.nurse, cha).fill(p1=160, p3=28)
-    entry(focus2.investigator, cha).fill(p1=170, p2=70).press("save")
+def test_a_conflict_shows_both_values_keeps_hers_and_takes_in_the_rest(focus2, lha):
+    mine = entry(focus2.nurse, lha).fill(p1=160, p3=28)
+    entry(focus2.investigator, lha).fill(p1=170, p2=70).press("save")
     mine = mine.press("save")
     assert "P.1 Height 170 cm (investigator) 160 cm Yours" in mine.text
     assert "P.2 Weight 70 kg (investigator) blank Theirs" in mine.text
@@ -56,23 +46,23 @@ def test_a_conflict_shows_both_values_keeps_hers_and_takes_in_the_rest(focus2, c
     assert Response.objects.get().answers == {"p1": 160, "p2": 70, "p3": 28}
 
 
-def test_a_save_whose_reply_was_lost_is_no_conflict(focus2, cha):
-    page = entry(focus2.nurse, cha)
-    autosave(page.fill(p1=160), cha)
-    assert autosave(page.fill(p2=60), cha).status_code == 200
+def test_a_save_whose_reply_was_lost_is_no_conflict(focus2, lha):
+    page = entry(focus2.nurse, lha)
+    autosave(page.fill(p1=160), lha)
+    assert autosave(page.fill(p2=60), lha).status_code == 200
 
 
-def test_a_second_tap_on_submit_changes_nothing(focus2, cha):
-    page = entry(focus2.nurse, cha).fill(p1=160).press()
+def test_a_second_tap_on_submit_changes_nothing(focus2, lha):
+    page = entry(focus2.nurse, lha).fill(p1=160).press()
     first = page.press()
     entries = history_of(Response.objects.all()).count()
     assert page.press().url == first.url
     assert history_of(Response.objects.all()).count() == entries
 
 
-def test_values_typed_into_a_form_that_a_colleague_submitted_can_become_a_correction(focus2, cha):
-    mine = entry(focus2.nurse, cha).fill(p1=160)
-    entry(focus2.investigator, cha).fill(p1=170, p2=70).submit_confirming()
+def test_values_typed_into_a_form_that_a_colleague_submitted_can_become_a_correction(focus2, lha):
+    mine = entry(focus2.nurse, lha).fill(p1=160)
+    entry(focus2.investigator, lha).fill(p1=170, p2=70).submit_confirming()
     mine = mine.press()
     assert "was submitted while you had it open" in mine.text
     response = Response.objects.get()
@@ -82,8 +72,8 @@ def test_values_typed_into_a_form_that_a_colleague_submitted_can_become_a_correc
     assert [Response.objects.get().answers[code] for code in ("p1", "p2")] == [160, 70]
 
 
-def test_a_draft_voided_under_her_keeps_her_values(focus2, cha):
-    page = entry(focus2.nurse, cha).fill(p1=160).press("save")
+def test_a_draft_voided_under_her_keeps_her_values(focus2, lha):
+    page = entry(focus2.nurse, lha).fill(p1=160).press("save")
     void_response(by=focus2.investigator, response=Response.objects.get(), reason="Wrong participant")
     page = page.fill(p2=60).press("save")
     assert "was voided while you had it open" in page.text
@@ -93,8 +83,8 @@ def test_a_draft_voided_under_her_keeps_her_values(focus2, cha):
 
 class TestExpiredSignIn:
     @pytest.fixture
-    def typed(self, focus2, cha):
-        return entry(focus2.nurse, cha, enforce_csrf_checks=True).fill(p2="72,5").choose(m1="Correct")
+    def typed(self, focus2, lha):
+        return entry(focus2.nurse, lha, enforce_csrf_checks=True).fill(p2="72,5").choose(p5="Yes")
 
     def sign_in(self, page, user):
         page = page.fill(login=user.username, password=PASSWORD)
@@ -105,10 +95,10 @@ class TestExpiredSignIn:
         sign_in_page = typed.press()
         assert "72,5" not in sign_in_page.reply.content.decode() + str(typed.client.cookies)
         page = self.sign_in(sign_in_page, focus2.nurse)
-        assert (page.values["p2"], page.values["m1"]) == ("72,5", "1")
+        assert (page.values["p2"], page.values["p5"]) == ("72,5", "1")
         assert not Response.objects.exists()
         page.press("save")
-        assert Response.objects.get().answers == {"p2": 72.5, "m1": 1}
+        assert Response.objects.get().answers == {"p2": 72.5, "p5": 1}
 
     def test_nobody_else_is_shown_it(self, focus2, typed):
         typed.client.session.flush()

@@ -11,16 +11,6 @@ from studies.models import FormSlot, Study
 from tests.entry_pages import autosave, entry
 
 
-@pytest.fixture
-def cha(focus2):
-    return focus2.slot(focus2.enrol(days_ago=5), "Baseline", "cha-nurse")
-
-
-@pytest.fixture
-def most(ovarian):
-    return ovarian.slot(ovarian.enrol(days_ago=5), "Baseline", "most-t24")
-
-
 @pytest.mark.parametrize("instrument_id", instrument_ids())
 def test_every_option_is_stored_as_its_label_says(ovarian, instrument_id):
     Study.objects.update(proctcae_terms=list(proctcae.TERMS))
@@ -62,9 +52,9 @@ def test_labels_against_the_printed_forms(focus2):
     assert Response.objects.get().answers == {"a1": 3, "e5": 3, "q8": 2, "q36": "not_applicable", "h1": 3, "h2": 0}
 
 
-def test_opening_or_saving_an_empty_page_creates_nothing(focus2, cha):
-    page = entry(focus2.nurse, cha)
-    assert autosave(page, cha).status_code == 200
+def test_opening_or_saving_an_empty_page_creates_nothing(focus2, lha):
+    page = entry(focus2.nurse, lha)
+    assert autosave(page, lha).status_code == 200
     assert "nothing to save" in page.press("save").text
     assert "Nothing has been entered" in page.press().text
     assert not Response.objects.exists()
@@ -83,29 +73,29 @@ def test_a_decimal_comma_is_a_point_and_blanks_are_shown_once_then_skipped(focus
 
 
 @pytest.mark.parametrize("height", ["0", "1.7", "-170", "tall", "17_0", "1e2", "nan", "1,7,0", "9" * 400])
-def test_an_impossible_value_is_refused_and_nothing_else_is_lost(focus2, cha, height):
-    page = entry(focus2.nurse, cha).fill(p1=height, p2="72,5").choose(m1="Correct").press()
+def test_an_impossible_value_is_refused_and_nothing_else_is_lost(focus2, lha, height):
+    page = entry(focus2.nurse, lha).fill(p1=height, p2="72,5").choose(p5="Yes").press()
     assert "P.1 Height: Enter a number" in page.text
-    assert (page.values["p1"], page.values["p2"], page.values["m1"]) == (height, "72,5", "1")
-    assert Response.objects.get(status="draft").answers == {"p2": 72.5, "m1": 1}
+    assert (page.values["p1"], page.values["p2"], page.values["p5"]) == (height, "72,5", "1")
+    assert Response.objects.get(status="draft").answers == {"p2": 72.5, "p5": 1}
 
 
-def test_a_gain_larger_than_her_weight_is_refused(focus2, cha):
-    page = entry(focus2.nurse, cha).fill(p2=60, p4_kg=60).choose(p4="Weight gain").press()
+def test_a_gain_larger_than_her_weight_is_refused(focus2, lha):
+    page = entry(focus2.nurse, lha).fill(p2=60, p4_kg=60).choose(p4="Weight gain").press()
     assert "cannot have gained more than she weighs" in page.text
 
 
 @pytest.mark.parametrize(("days_ago", "refusal"), [(-1, "in the future"), (6, "before consent")])
-def test_an_impossible_date_is_refused(focus2, cha, days_ago, refusal):
-    page = entry(focus2.nurse, cha).fill(p1=170, completed_on=focus2.days_ago(days_ago)).submit_confirming()
+def test_an_impossible_date_is_refused(focus2, lha, days_ago, refusal):
+    page = entry(focus2.nurse, lha).fill(p1=170, completed_on=focus2.days_ago(days_ago)).submit_confirming()
     assert refusal in page.text
     assert Response.objects.get().status == "draft"
     page.fill(completed_on=focus2.days_ago(5)).press()
     assert Response.objects.get().completed_on == focus2.days_ago(5)
 
 
-def test_each_unlikely_value_needs_its_own_confirmation(focus2, cha):
-    page = entry(focus2.nurse, cha).fill(p1=215).press()
+def test_each_unlikely_value_needs_its_own_confirmation(focus2, lha):
+    page = entry(focus2.nurse, lha).fill(p1=215).press()
     assert "215 cm is unusual" in page.text
     page = page.fill(p1=225).confirm()
     assert "225 cm is unusual" in page.text
@@ -114,8 +104,8 @@ def test_each_unlikely_value_needs_its_own_confirmation(focus2, cha):
     assert Response.objects.get(status="submitted").answers["p1"] == 225
 
 
-def test_she_is_told_of_an_answer_that_branching_drops(focus2, cha):
-    page = entry(focus2.nurse, cha).choose(p4="No change").fill(p4_kg=3).press()
+def test_she_is_told_of_an_answer_that_branching_drops(focus2, lha):
+    page = entry(focus2.nurse, lha).choose(p4="No change").fill(p4_kg=3).press()
     assert "3 kg will not be kept" in page.text
 
 
@@ -159,24 +149,24 @@ def test_paper_records_the_language_that_it_was_in(ovarian, most):
     assert Response.objects.values_list("wording", "language", "status").get() == (pack.pk, "cy", "submitted")
 
 
-def test_a_locked_study_refuses_and_keeps_her_values(focus2, cha):
-    page = entry(focus2.nurse, cha).fill(p1=160)
+def test_a_locked_study_refuses_and_keeps_her_values(focus2, lha):
+    page = entry(focus2.nurse, lha).fill(p1=160)
     Study.objects.update(status="locked")
-    assert "locked" in autosave(page, cha).json()["refusal"]
+    assert "locked" in autosave(page, lha).json()["refusal"]
     page = page.press()
     assert ("locked" in page.text, page.values["p1"]) == (True, "160")
     assert not Response.objects.exists()
 
 
 @pytest.mark.parametrize("role", ["other_nurse", "coordinator", "monitor"])
-def test_only_the_sites_own_staff_enter_data(focus2, cha, role):
-    page = entry(getattr(focus2, role), cha)
-    assert (page.reply.status_code, autosave(page, cha).status_code) == (404, 404)
+def test_only_the_sites_own_staff_enter_data(focus2, lha, role):
+    page = entry(getattr(focus2, role), lha)
+    assert (page.reply.status_code, autosave(page, lha).status_code) == (404, 404)
 
 
 @pytest.mark.parametrize("seen", ["", "[]", '{"response_id": "", "revision": 0, "values": 3}'])
-def test_a_post_that_does_not_say_what_it_saw_is_refused(focus2, cha, seen):
-    assert autosave(entry(focus2.nurse, cha).fill(p1=160, seen=seen), cha).status_code == 400
+def test_a_post_that_does_not_say_what_it_saw_is_refused(focus2, lha, seen):
+    assert autosave(entry(focus2.nurse, lha).fill(p1=160, seen=seen), lha).status_code == 400
 
 
 def test_the_number_of_queries_does_not_grow_with_the_study(focus2, cha):

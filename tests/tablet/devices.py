@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 from django.test import Client
 
 from questionnaires.models import Response
-from questionnaires.tablet import events, handover
+from questionnaires.tablet import events, handover, sittings
 from studies.models import FormSlot
 
 SITTING = "/tablet/sitting/"
@@ -22,21 +22,23 @@ def visit_with(world, *instruments, **details):
 
 
 class Page(HTMLParser):
-    """What is on the screen, and apart from it the radio buttons in the script's blank screens."""
+    """What is on the screen. The script's blank screens, which are most of the page, are read only on request."""
 
     def __init__(self, reply):
         super().__init__()
         self.html = reply.content.decode()
-        self.hidden, self.options, self.checked, self.blank_options, self.words = {}, {}, {}, {}, []
-        self._template = self._radio = None
-        self._unseen = []
-        self.feed(self.html)
+        self.hidden, self.options, self.checked, self.words = {}, {}, {}, []
+        self._radio, self._unseen = None, []
+        self.feed(self.html.partition("<template")[0])
         self.text = " ".join(self.words)
+
+    @property
+    def blank_options(self):
+        self.feed("".join(self.html.partition("<template")[1:]))
+        return self.options
 
     def handle_starttag(self, tag, attrs):
         attrs = dict(attrs)
-        if tag == "template":
-            self._template = attrs.get("data-step")
         if tag in ("div", "p", "button", "footer", "template", "script"):
             self._unseen.append("hidden" in attrs or tag in ("template", "script"))
         if attrs.get("type") == "hidden":
@@ -49,13 +51,10 @@ class Page(HTMLParser):
     def handle_endtag(self, tag):
         if tag in ("div", "p", "button", "footer", "template", "script"):
             self._unseen.pop()
-        if tag == "template":
-            self._template = None
 
     def handle_data(self, data):
         if self._radio:
-            options = self.blank_options if self._template else self.options
-            options.setdefault(self._radio["name"], {})[data] = self._radio["value"]
+            self.options.setdefault(self._radio["name"], {})[data] = self._radio["value"]
             self._radio = None
         if data.strip() and not any(self._unseen):
             self.words.append(data.strip())
@@ -66,8 +65,9 @@ class Device:
         self.client, self.last_at = Client(), 0
         if visit:
             self.sitting = handover.hand_over(by=world.nurse, visit=visit, **terms)
-            self.open(handover.link_to(self.sitting))
-            self.press("next")
+            self.client.get(self.client.get(handover.link_to(self.sitting)).url)
+            sittings.confirm_initials(self.sitting)
+            self.open()
 
     def open(self, path=SITTING):
         return self._show(self.client.get(path, follow=True))

@@ -1,5 +1,6 @@
 // Saves the whole form after each change, one request at a time. Nothing goes into the browser's storage.
 const PAUSE_MS = 300;
+const TYPING_PAUSE_MS = 2000;
 const RETRY_MS = 5000;
 const TIMEOUT_MS = 20000;
 
@@ -89,12 +90,16 @@ export function saveAsSheGoes(form) {
     if (!unsaved) status.textContent = Object.keys(errors).length ? "Saved, except where marked in red" : "Draft saved";
   }
 
-  form.addEventListener("change", ({ target }) => {
+  // Typing counts too: she may put the tablet down with the cursor still in the box.
+  function edited({ target, type }) {
     if (!target.closest(".item")) return;
     leaving = false;
     if (trouble.hidden) status.textContent = "Saving…";
-    saveAfter(PAUSE_MS);
-  });
+    saveAfter(type === "input" ? TYPING_PAUSE_MS : PAUSE_MS);
+  }
+
+  form.addEventListener("input", edited);
+  form.addEventListener("change", edited);
 
   form.addEventListener("submit", (event) => {
     if (!request && !unreachable) {

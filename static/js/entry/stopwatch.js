@@ -1,13 +1,19 @@
 import { changed } from "./rows.js";
 
+const DOUBLE_TAP_MS = 700;
+
 export function attachStopwatch(box) {
   const field = document.getElementById(box.dataset.stopwatch);
   const button = box.querySelector("button");
   const dial = box.querySelector("[role=timer]");
   let startedAt, ticking;
+  let pressedAt = -Infinity;
   const seconds = () => ((performance.now() - startedAt) / 1000).toFixed(1);
 
   button.addEventListener("click", () => {
+    // A second tap would stop it at once, and the patient would have walked for nothing.
+    if (performance.now() - pressedAt < DOUBLE_TAP_MS) return;
+    pressedAt = performance.now();
     if (ticking) {
       ticking = clearInterval(ticking);
       field.value = dial.textContent = seconds();

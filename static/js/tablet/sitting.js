@@ -28,6 +28,8 @@ export class PatientForm extends Form {
       onActive: () => this.state.over || this.tell({ do: "touch" }),
       onIdle: () => this.state.step === "locked" || this.finish("idle"),
     });
+    // A spare entry in the history takes a stray press of the tablet's own Back key, and her next tap renews it.
+    addEventListener("click", () => history.state || this.state.over || history.pushState("spare", ""));
     storage.whenAnotherTabWrites(() => this.followOtherTab());
     document.addEventListener("visibilitychange", () => this.save());
     setInterval(() => this.outbox.send(state.response), ASK_SERVER_EVERY);
