@@ -73,8 +73,9 @@ def _migrate_to(migrations: list[Migration]) -> None:
 def _drop_tables(applied: list[Migration]) -> None:
     state = MigrationExecutor(connection).loader.project_state(applied)
     with connection.schema_editor() as editor:
-        for model in (*state.apps.get_models(), MigrationRecorder.Migration):
+        for model in state.apps.get_models():
             editor.delete_model(model)
+        editor.delete_model(MigrationRecorder.Migration)
 
 
 @transaction.atomic

@@ -37,7 +37,7 @@ def problems(checked: Counter[str]) -> Iterator[str]:
     yield from _broken_chains(checked)
     for model, related in REPLAYED.items():
         records = model._default_manager.select_related(related).order_by("pk").iterator(BATCH)
-        seen = set()
+        seen: set[str] = set()
         while batch := {str(record.pk): record for record in islice(records, BATCH)}:
             seen |= batch.keys()
             yield from _replay(model, batch, checked)
