@@ -28,7 +28,7 @@ EQ5D_DECREMENTS = {"e5": (69, 314), "e6": (104, 214), "e7": (36, 94), "e8": (123
 def physical_tests(answers: Answers) -> Scored:
     scored = Scored()
     weight = _positive(answers.number("p2"))
-    scored.add("bmi", weight / (_positive(answers.number("p1")) / 100) ** 2)
+    scored.add("bmi", 10_000 * weight / _positive(answers.number("p1")) ** 2)  # dividing last keeps 25 exactly 25
     speed = WALK_METRES / _positive(answers.number("p5_seconds"))
     scored.add("walk_speed", np.where(answers.code("p5", 0, 1) == 0, np.nan, speed))
     direction = np.select([answers.marked("p4", "loss"), answers.marked("p4", "gain")], [-1.0, 1.0], np.nan)

@@ -10,31 +10,30 @@ from studies.models import Study
 
 KEY, WORDING = "key", "wording"
 _WORKBOOK_OR_UTF_16 = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-_WIDTHS = {KEY: 32, "built-in text": 60, WORDING: 60, "note": 44}
+_WIDTHS: dict[str, float] = {KEY: 32, "built-in text": 60, WORDING: 60, "note": 44}
 
 
 def write_sheet(study: Study, instrument_id: str, wording: Mapping[str, str]) -> bytes:
     """What the study asks, then the patient's buttons and messages, then what it does not ask."""
-    import xlsxwriter
+    from rustpy_xlsxwriter import Format, write_worksheet
 
     needed, known = needed_texts(study, instrument_id), known_texts(instrument_id)
     notes = dict.fromkeys(needed, "")
     notes |= {key: "Optional: a button or message" for key in known if key.startswith(INTERFACE)}
     notes |= {key: "Optional: this study does not ask it" for key in known if key not in notes}
+    rows = [(key, known[key], wording.get(key) or None, note or None) for key, note in notes.items()]
+    # Formatted as text, so that Excel leaves "1-2" or "+ve" as it is typed.
+    text = Format().set_num_format("@").set_text_wrap().set_align("top")
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        # Formatted as text, so that Excel leaves "1-2" or "+ve" as it is typed.
-        text = workbook.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
-        heading = workbook.add_format({"bold": True, "bottom": 1})
-        sheet = workbook.add_worksheet("Wording")
-        sheet.freeze_panes(1, 0)
-        for column, (header, width) in enumerate(_WIDTHS.items()):
-            sheet.set_column(column, column, width, text)
-            sheet.write_string(0, column, header, heading)
-        for row, (key, note) in enumerate(notes.items(), 1):
-            for column, cell in enumerate([key, known[key], wording.get(key, ""), note]):
-                if cell:
-                    sheet.write_string(row, column, cell, text)
+    write_worksheet(
+        [dict(zip(_WIDTHS, row, strict=True)) for row in rows],
+        content,
+        sheet_name="Wording",
+        freeze_row=1,
+        header_format=Format().set_bold(),
+        column_widths=_WIDTHS,
+        column_formats=dict.fromkeys(_WIDTHS, text),
+    )
     return content.getvalue()
 
 

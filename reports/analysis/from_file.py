@@ -8,25 +8,25 @@ import polars as pl
 
 from reports.errors import BadInput
 from reports.reading import Responses
-from reports.reading.cells import BLANKS
 from reports.reading.problems import Problems, listed, quoted
-from reports.reading.repeats import report_repeats
+from reports.reading.repeats import one_spelling
 from reports.study_data import StudyData
 
 # Past these, the column named is surely another, such as a date or a participant's number.
 MAX_VISITS = 200
 MAX_ARMS = 8
+_DAYS = {"day": 1, "week": 7, "wk": 7, "month": 365.25 / 12, "year": 365.25}
 _NUMBER = re.compile(r"((?:(?<!\w)-)?[0-9]+(?:\.[0-9]+)?)")
 
 
 def study_from_file(responses: Responses, *, title: str, baseline: str, arm: str | None) -> tuple[StudyData, list[str]]:
     """The snapshot, and what the user should know of how it was made."""
     form, table = responses.form, responses.table
-    visit = _one_spelling(_plain_numbers(form.table["visit"]))
-    keys = pl.DataFrame([_one_spelling(form.table["participant"]), visit])
-    _check_keys(keys, responses)
-    visits = _visits(visit, baseline, f'Column "{responses.visit}" of {table.name}')
+    keys = form.table.select("participant", "visit")
+    visits, baseline = _visits(keys["visit"], baseline, f'Column "{responses.visit}" of {table.name}')
     notes = [f"Visits, in order: {listed(visits)}."]
+    if earlier := visits[: visits.index(baseline)]:
+        notes.append(f"Before the baseline, and so left out of changes and maxima: {listed(earlier)}.")
     participants = keys.select(pl.col("participant").drop_nulls().unique(maintain_order=True))
     arms: list[str] = []
     if arm is not None:
@@ -37,12 +37,12 @@ def study_from_file(responses: Responses, *, title: str, baseline: str, arm: str
     # A row with no answers names a participant and a visit, but is not a response.
     answered = responses.answered
     gaps = form.gaps.filter(answered) if form.gaps.width else form.gaps
-    form = replace(form, table=form.table.with_columns(keys).filter(answered), gaps=gaps)
+    form = replace(form, table=form.table.filter(answered), gaps=gaps)
     data = StudyData(
         title=f"{form.instrument.short_title}: {title}",
         taken_at=datetime.now(UTC),
         visits=tuple(visits),
-        baseline=visits[0],
+        baseline=baseline,
         arms=tuple(arms),
         participants=participants,
         forms={form.instrument.id: form},
@@ -58,7 +58,7 @@ def with_named_visits(data: StudyData, header: str) -> StudyData:
     named = pl.format("{} {}", pl.lit(word), "visit")
     forms = {key: replace(form, table=form.table.with_columns(visit=named)) for key, form in data.forms.items()}
     visits = tuple(f"{word} {visit}" for visit in data.visits)
-    return replace(data, visits=visits, baseline=visits[0], forms=forms)
+    return replace(data, visits=visits, baseline=f"{word} {data.baseline}", forms=forms)
 
 
 def natural_order(name: str) -> list[str | float]:
@@ -66,50 +66,43 @@ def natural_order(name: str) -> list[str | float]:
     return [float(part) if i % 2 else part.strip().casefold() for i, part in enumerate(_NUMBER.split(name))]
 
 
-def _plain_numbers(names: pl.Series) -> pl.Series:
-    """A spreadsheet's 1.0 is 1."""
-    return names.str.replace(r"^(-?\d+)[.,]0+$", "${1}")
-
-
-def _one_spelling(names: pl.Series) -> pl.Series:
-    """Names that differ only in letter case or spacing, all as the first of them is written. "NA" is no name."""
-    folded = pl.col(names.name).str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
-    return (
-        names.to_frame().select(pl.when(~folded.is_in(list(BLANKS))).then(pl.first().first().over(folded))).to_series()
-    )
-
-
-def _check_keys(keys: pl.DataFrame, responses: Responses) -> None:
-    """The reader has refused blanks and plain repeats. These hide behind an "NA" or another spelling."""
-    problems = Problems(responses.table.name)
-    rows = responses.table.row_numbers.filter(responses.answered)
-    columns = keys.filter(responses.answered).get_columns()
-    for header, column in zip((responses.participant, responses.visit), columns, strict=True):
-        problems.add_rows(
-            rows.filter(column.is_null()).to_list(), header, "this is missing, but the row holds answers."
-        )
-    if not problems:
-        report_repeats(columns, rows, problems)
-    problems.raise_any()
-
-
-def _visits(column: pl.Series, baseline: str, where: str) -> list[str]:
+def _visits(column: pl.Series, baseline: str, where: str) -> tuple[list[str], str]:
+    """The visits in order of time, and the baseline as the file spells it."""
     visits = sorted(column.drop_nulls().unique(maintain_order=True), key=natural_order)
     if len(visits) > MAX_VISITS:
         raise BadInput(f"{where} has {len(visits):,} different values, and a study can have {MAX_VISITS} visits.")
     if not visits:
-        return [baseline]
+        return [baseline], baseline
     alike = [visit for visit in visits if natural_order(visit) == natural_order(baseline)]
     if not alike:
         raise BadInput(f"{where} has no baseline visit {quoted(baseline)}. It has {listed([*map(quoted, visits)])}.")
-    first = baseline if baseline in alike else alike[0]
-    return [first, *(visit for visit in visits if visit != first)]
+    baseline = baseline if baseline in alike else alike[0]
+    others = sorted((visit for visit in visits if visit != baseline), key=_time_order)
+    earlier = [visit for visit in others if _is_before(visit, baseline)]
+    return [*earlier, baseline, *(visit for visit in others if visit not in earlier)], baseline
+
+
+def _time_order(name: str) -> tuple[int, list[str | float]]:
+    """Numbered visits, with Week 12 before Month 6, and then those with no number, such as "End of treatment"."""
+    match natural_order(name):
+        case [str(before), float(number), str(after)] if days := _DAYS.get((before + after).strip("_- ").rstrip("s")):
+            return 1, ["day", number * days, ""]
+        case [_] as words:
+            return 2, words
+        case parts:
+            return 0, parts
+
+
+def _is_before(visit: str, baseline: str) -> bool:
+    """Screening is, and so is an earlier one of the baseline's own series: Cycle 0, when the baseline is Cycle 1."""
+    (_, own), (_, first) = _time_order(visit), _time_order(baseline)
+    return visit.casefold().startswith("screen") or (own[::2] == first[::2] and own < first)
 
 
 def _arms(keys: pl.DataFrame, responses: Responses, header: str) -> pl.DataFrame:
     """Each participant's arm, which need be on only one of her rows."""
     table = responses.table
-    arm = _one_spelling(_plain_numbers(table.labelled(header)))
+    arm = one_spelling(table.labelled(header))
     given = keys.select("participant", arm=arm, row=table.row_numbers).drop_nulls()
     if (count := given["arm"].n_unique()) > MAX_ARMS:
         raise BadInput(

@@ -17,7 +17,7 @@ from reports.snapshot.reading import consistent_read, ids, instants, text_batche
 from studies.models import FormSlot, Participant, Visit
 
 COLUMNS = (
-    *("entry", "at", "actor", "role", "action", "site", "participant", "visit", "instrument"),
+    *("entry", "at", "actor", "role", "action", "site", "participant", "trial_number", "visit", "instrument"),
     *("record_type", "record_id", "field", "old", "new", "reason"),
 )
 _FIELDS = {"entry": "pk", "old": "shown_old", "new": "shown_new"} | {
@@ -57,9 +57,8 @@ def _entries(selection: Selection) -> QuerySet[Entry]:
 def _parts(selection: Selection, progress: Progress) -> Iterator[pl.DataFrame]:
     study, entries = selection.study, _entries(selection)
     sites = text_frame(study.sites.all(), {"site_id": "pk", "site": "name"})
-    people = text_frame(
-        Participant.objects.filter(study=study), {"participant_id": "pk", "participant": "screening_number"}
-    )
+    numbers = {"participant_id": "pk", "participant": "screening_number", "trial_number": "trial_number"}
+    people = text_frame(Participant.objects.filter(study=study), numbers)
     records = _records_of_visits(Selection(study, selection.sites, visits=selection.visits))
     total, done = entries.count(), 0
     for batch in text_batches(entries, _FIELDS, _ENTRIES_AT_ONCE):

@@ -9,6 +9,7 @@ from questionnaires.instruments.definition import OPT_OUTS, PRESENT, Instrument,
 from reports.exports import xport
 from reports.exports.archive import add_csv, open_zip
 from reports.exports.codebook import about
+from reports.exports.columns import WHO
 from reports.exports.long_form import groups_of_people, rows_of, unpivoted
 from reports.exports.sdtm_codes import category, plain, qs_tests
 from reports.exports.xport import Variable
@@ -60,6 +61,8 @@ def write(selection: Selection, path: Path, progress: Progress) -> None:
     with open_zip(path) as archive:
         add_csv(archive, "about", about(snapshot))
         add_csv(archive, "qs_test_codes", tests.select("QSCAT", "QSTESTCD", "QSTEST", "QSDRVFL", column="item"))
+        who = [column.name for column in WHO if column.name in snapshot.people.columns]
+        add_csv(archive, "subjects", snapshot.people.select(_subject_id(snapshot).alias("USUBJID"), *who))
         with archive.open("qs.xpt", "w", force_zip64=True) as member:
             member.write(xport.header("QS", "Questionnaires", VARIABLES, widths, snapshot.taken_at))
             xport.write_rows(_domain(snapshot, part(progress, 0.5, 1), "Writing the QS domain"), widths, member)
@@ -77,7 +80,7 @@ def _domain(snapshot: Snapshot, progress: Progress, doing: str) -> Iterator[pl.D
             .with_columns(
                 STUDYID=pl.lit(study),
                 DOMAIN=pl.lit("QS"),
-                USUBJID=pl.lit(f"{study}-") + pl.col("participant"),
+                USUBJID=_subject_id(snapshot),
                 QSSEQ=pl.int_range(1, pl.len() + 1).over("person"),
                 QSSTAT=pl.when(pl.col("QSREASND").is_not_null()).then(pl.lit("NOT DONE")),
                 QSSTRESU="QSORRESU",
@@ -86,6 +89,10 @@ def _domain(snapshot: Snapshot, progress: Progress, doing: str) -> Iterator[pl.D
             )
             .select(list(_SCHEMA))
         )
+
+
+def _subject_id(snapshot: Snapshot) -> pl.Expr:
+    return pl.lit(f"{snapshot.selection.study.code.upper()}-") + pl.col("participant")
 
 
 def _tests(form: Form) -> pl.DataFrame:

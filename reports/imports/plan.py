@@ -4,6 +4,7 @@ import io
 import zipfile
 import zlib
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import PurePosixPath
@@ -27,7 +28,7 @@ from reports.reading.problems import Problems
 from studies.access import sees_arm
 from studies.models import Study, User
 
-_EXPORT_FILES = {"participants.csv": PARTICIPANTS, "long.csv": LONG}
+EXPORT_FILES = {"participants.csv": PARTICIPANTS, "long.csv": LONG}
 _SAMPLE_ROWS = 10
 _QUICK_ON_SQLITE = 500  # responses; SQLite has one writer at a time
 
@@ -90,6 +91,11 @@ def make_plan(*, by: User, study: Study, content: bytes, name: str, holds: str, 
             plan.participants = plan_participants(people, roll, problems)
             plan.notes += people.notes
         else:
+            if not roll.by_screening:
+                raise BadInput(
+                    "The study has no participants yet, and a file of answers does not say who they are. Import the "
+                    "whole zip of the CSV export, which restores both, or import participants.csv first."
+                )
             if part_holds == LONG:
                 forms = read_long(part, part_name, options, problems)
             else:
@@ -108,6 +114,15 @@ def make_plan(*, by: User, study: Study, content: bytes, name: str, holds: str, 
     return plan
 
 
+def zipped_export(files: Mapping[str, bytes]) -> bytes:
+    """An unpacked export's `EXPORT_FILES` as a zip again. The same files always give the same bytes."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, part in files.items():
+            archive.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return content.getvalue()
+
+
 def _export_parts(content: bytes, name: str) -> list[tuple[str, str, bytes]]:
     """The two files that restore a study, if this is the zip of its CSV export."""
     if not zipfile.is_zipfile(io.BytesIO(content)):
@@ -115,10 +130,10 @@ def _export_parts(content: bytes, name: str) -> list[tuple[str, str, bytes]]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = {PurePosixPath(member.filename).name: member for member in archive.infolist()}
-            if not members.keys() >= _EXPORT_FILES.keys():
+            if not members.keys() >= EXPORT_FILES.keys():
                 return []
-            check_unpacked_size(name, sum(members[part].file_size for part in _EXPORT_FILES))
-            return [(part, holds, archive.read(members[part])) for part, holds in _EXPORT_FILES.items()]
+            check_unpacked_size(name, sum(members[part].file_size for part in EXPORT_FILES))
+            return [(part, holds, archive.read(members[part])) for part, holds in EXPORT_FILES.items()]
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise BadInput(f"{name} cannot be unpacked: it is damaged or has a password.") from error
 

@@ -11,13 +11,14 @@ from questionnaires.instruments.definition import Instrument
 from reports.errors import BadInput
 from reports.read_options import ReadOptions
 from reports.reading.headers import key_of
+from reports.reading.lookalikes import check_lookalikes
 from reports.reading.problems import listed
 from reports.reading.table import Column, Table
 
 # In order of preference, and compared without regard to case, spaces or punctuation.
 PARTICIPANT_HEADERS = (
     *("participant", "participant_id", "screening_number", "trial_number", "patient_id", "patient"),
-    *("subject_id", "subject", "usubjid", "record_id", "id"),
+    *("participant_number", "patient_number", "subject_id", "subject", "usubjid", "subjid", "record_id", "id", "pid"),
 )
 VISIT_HEADERS = ("visit", "visit_name", "redcap_event_name", "event_name", "timepoint", "cycle")
 
@@ -70,7 +71,8 @@ def find_items(table: Table, instrument: Instrument, mapped: dict[str, str], res
     found = {code: [mapped[code]] if code in mapped else free.pop(key_of(code), []) for code in instrument.items}
     guessed: dict[str, list[str]] = defaultdict(list)
     if instrument.id in _NUMBERED and not all(found.values()):
-        for code, headers in _by_number(table, instrument, free).items():
+        coded = {code for code, headers in found.items() if headers and code not in mapped}
+        for code, headers in _by_number(table, instrument, free, coded).items():
             guessed[code] += [] if code in mapped else headers
     for key, code in _keys_by_wording(instrument).items():
         if not found[code] and not guessed[code]:
@@ -80,7 +82,8 @@ def find_items(table: Table, instrument: Instrument, mapped: dict[str, str], res
         raise BadInput(_why_no_items(table, instrument))
     if twice := [f"{code}: {', '.join(headers)}." for code, headers in candidates.items() if len(headers) > 1]:
         raise BadInput(f"{table.name} has more than one column for an item. Remove or rename the others.", twice)
-    notes = []
+    unused = [header for headers in free.values() for header in headers if [header] not in candidates.values()]
+    notes = check_lookalikes(table, instrument, candidates.keys(), unused)
     if renamed := [f'"{guessed[code][0]}" as {code}' for code in candidates if guessed[code]]:
         notes.append(f"Read {listed(renamed, 4)}.")
     notes += _absence_notes(instrument, candidates.keys())
@@ -111,7 +114,10 @@ def _with_opt_outs(table: Table, header: str) -> Column:
     return Column.of(cells, table.row_numbers, table.value_labels.get(header, {}))
 
 
-def _by_number(table: Table, instrument: Instrument, free: dict[str, list[str]]) -> dict[str, list[str]]:
+def _by_number(
+    table: Table, instrument: Instrument, free: dict[str, list[str]], coded: Set[str]
+) -> dict[str, list[str]]:
+    """`coded` are the items that the file heads with their own codes."""
     numbered: dict[int, list[str]] = defaultdict(list)
     for key, headers in free.items():
         if (match := _BY_NUMBER.fullmatch(key)) and not key.isdigit():
@@ -119,6 +125,14 @@ def _by_number(table: Table, instrument: Instrument, free: dict[str, list[str]])
     if not numbered:
         return {}
     last, size = max(numbered), len(instrument.items)
+    overlap = any(int(instrument.items[code].number) in numbered for code in coded)
+    if (coded and last > size) or (overlap and len(coded) > len(numbered)):
+        return {}  # they are the questions of another form in the same file
+    if 0 in numbered and last < size:
+        raise BadInput(
+            f"{table.name} numbers its columns from {numbered[0][0]}, but MOST's items start at 1, so each score could "
+            "take the wrong items. Number them as on the form, or map them (--map)."
+        )
     found = f"{table.name} has {len(numbered)} numbered MOST columns, up to {numbered[last][0]}"
     advice = "The versions number their items differently, so the scores would be wrong."
     remedy = f"If it is {instrument.short_title}, head the columns with its item codes, or map them (--map)."

@@ -1,12 +1,23 @@
-"""Finding the same participant and visit twice."""
+"""Finding the same participant and visit twice, however they are spelt."""
 
 from collections.abc import Sequence
 
 import polars as pl
 
+from reports.reading.cells import BLANKS
 from reports.reading.problems import Problems, quoted
 
 _REPEATS_LISTED = 200
+_SPREADSHEET_ERRORS = ("#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!")
+
+
+def one_spelling(names: pl.Series) -> pl.Series:
+    """Names that differ only in case, spacing or a final ".0", all as the first is written. "NA" is no name."""
+    typed = names.unique(maintain_order=True).drop_nulls().to_frame("typed")
+    plain = pl.col("typed").str.replace(r"^(-?\d+)[.,]0+$", "${1}")
+    folded = plain.str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
+    settled = typed.select(pl.when(~folded.is_in([*BLANKS, *_SPREADSHEET_ERRORS])).then(plain.first().over(folded)))
+    return names if settled.equals(typed) else names.replace(typed.to_series(), settled.to_series())
 
 
 def report_repeats(keys: Sequence[pl.Series], row_numbers: pl.Series, problems: Problems, advice: str = "") -> None:

@@ -17,7 +17,7 @@ from reports.reading.cells import BLANKS
 from reports.reading.columns import PARTICIPANT_HEADERS, VISIT_HEADERS, expected_headers, find_items, mapped_headers
 from reports.reading.decoding import Decoded, NumbersOnDemand, decode
 from reports.reading.problems import Problems, listed
-from reports.reading.repeats import report_repeats
+from reports.reading.repeats import one_spelling, report_repeats
 from reports.reading.table import Table, read_table
 from reports.study_data import FormData
 
@@ -56,7 +56,7 @@ class Responses:
         """Cut down to the file's items. `participant` and `visit` are null where it has no such column."""
         nobody = pl.repeat(None, self.table.cells.height, dtype=pl.String, eager=True)
         keys = [
-            (self.table.labelled(header) if header else nobody).alias(name)
+            (one_spelling(self.table.labelled(header)) if header else nobody).alias(name)
             for name, header in (("participant", self.participant), ("visit", self.visit))
         ]
         items, gaps = [], []
@@ -136,15 +136,17 @@ def read_responses(
 
 def _check_keys(table: Table, who: str, when: str, answered: pl.Series, problems: Problems, *, required: bool) -> None:
     qualifiers = () if required else filter(None, map(table.find, _QUALIFIERS))
-    keys = [table.text(header) for header in dict.fromkeys([who, when, *qualifiers])]
+    keys = {header: one_spelling(table.labelled(header)) for header in (who, when, *qualifiers)}
     identified = answered
     for header in (who, when):
-        blank = table.text(header).is_null()
+        blank = keys[header].is_null()
         identified = identified & ~blank
         if required and (rows := table.row_numbers.filter(blank & answered).to_list()):
-            problems.add_rows(rows, header, "this is blank, but the row holds answers.")
+            problems.add_rows(rows, header, "this is blank, missing or a spreadsheet error, but the row holds answers.")
     advice = "" if required else " If that is meant, use --allow-repeats."
-    report_repeats([key.filter(identified) for key in keys], table.row_numbers.filter(identified), problems, advice)
+    report_repeats(
+        [key.filter(identified) for key in keys.values()], table.row_numbers.filter(identified), problems, advice
+    )
 
 
 def _answered(answers: Mapping[str, Decoded], rows: int) -> NDArray[np.bool_]:

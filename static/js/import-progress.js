@@ -1,17 +1,8 @@
-// Reloads an import's page once the worker has finished with it, or the session has ended.
-const { stateUrl } = document.querySelector("[data-state-url]").dataset;
+// Reloads an import's page once the worker has finished with it.
+import { poll } from "./polling.js";
 
-async function look() {
-  try {
-    const reply = await fetch(stateUrl, { headers: { "X-Background": "1" } });
-    if (reply.ok ? !(await reply.json()).busy : reply.status < 500) {
-      location.reload();
-      return;
-    }
-  } catch {
-    // The network is away; the next look may get through.
-  }
-  setTimeout(look, 1000);
-}
-
-setTimeout(look, 300);
+poll(document.querySelector("[data-state-url]").dataset.stateUrl, async (reply) => {
+  const { busy } = await reply.json();
+  if (!busy) location.reload();
+  return busy;
+});

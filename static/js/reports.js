@@ -1,7 +1,9 @@
 // Keeps the list of reports up to date while any of them is still being made.
+import { poll } from "./polling.js";
+
 const list = document.getElementById("history");
 const news = document.getElementById("history-news");
-let pause = 500;
+const unfinished = () => list.querySelector("[data-unfinished]") !== null;
 
 function show(html) {
   const fresh = document.createElement("template");
@@ -21,22 +23,9 @@ function show(html) {
   }
 }
 
-async function refresh() {
-  try {
-    const response = await fetch(list.dataset.source, { headers: { "X-Background": "1" } });
-    // Signed out, or the role has gone: the page itself will say which.
-    if (response.redirected || [401, 404].includes(response.status)) return location.assign(location.pathname);
-    if (response.ok) show(await response.text());
-  } catch {
-    // The network is down. The report carries on without this page.
-  }
-  watch();
+if (unfinished()) {
+  poll(list.dataset.source, async (reply) => {
+    show(await reply.text());
+    return unfinished();
+  });
 }
-
-function watch() {
-  if (!list.querySelector("[data-unfinished]")) return;
-  setTimeout(refresh, pause);
-  pause = Math.min(pause * 1.1, 5000);
-}
-
-watch();

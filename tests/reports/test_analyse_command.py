@@ -6,9 +6,10 @@ import sys
 import pytest
 from pypdf import PdfReader
 
-from reports.analysis.from_file import natural_order
+from reports.analysis.from_file import natural_order, study_from_file
 from reports.commands import analyse
 from reports.errors import BadInput
+from tests.reports.reading.saving import read
 
 HEADER = "id,visit,arm,PROCTCAE_15A_SCL\n"
 FLAGS = ["--id", "id", "--visit", "visit", "--arm", "arm"]
@@ -56,7 +57,8 @@ def test_a_file_with_only_a_header_gives_an_empty_report(tmp_path):
     [
         ("a,2,X,1\n", {}, 'no baseline visit "1". It has "2"'),
         ("a,1,X,1\na,2,Y,1\n", {}, 'Row 3, column arm: participant "a" is in arm "Y", but in "X" on row 2'),
-        ("a,1,X,1\na,NA,X,1\n", {}, "Row 3, column visit: this is missing"),
+        ("a,1,X,1\na,NA,X,1\n", {}, "Row 3, column visit: this is blank, missing"),
+        ("a,1,X,1\na,#DIV/0!,X,1\n", {}, "Row 3, column visit: .* a spreadsheet error"),
         ("a,1,X,1\na,1.0,X,1\n", {}, "appear twice"),
         ("".join(f"p{n},1,arm {n},1\n" for n in range(9)), {}, "9 different values"),
         ("a,1,X,1\n", {"instrument": "otu"}, "trialsite score otu"),
@@ -76,3 +78,23 @@ def test_bad_input_is_refused_with_its_cause_and_nothing_is_written(tmp_path, ro
 )
 def test_natural_order(names):
     assert sorted([*names[1:], names[0]], key=natural_order) == names
+
+
+@pytest.mark.parametrize(
+    ("visits", "baseline"),
+    [
+        (["Screening", "Baseline", "Week 6", "Week 12", "Month 6", "1 year", "End of treatment"], "Baseline"),
+        (["Cycle 0", "Cycle 1", "Cycle 9", "Cycle 10", "At progression"], "Cycle 1"),
+    ],
+)
+def test_visits_are_put_in_order_of_time(visits, baseline):
+    responses = read("pro-ctcae", HEADER + "".join(f"a,{visit},X,1\n" for visit in sorted(visits)))
+    data, _ = study_from_file(responses, title="", baseline=baseline, arm=None)
+    assert (list(data.visits), data.baseline) == (visits, baseline)
+
+
+def test_a_visit_before_the_baseline_does_not_count_as_after_it(tmp_path, capsys):
+    run(tmp_path, "a,0,X,4\na,1,X,1\na,2,X,2\n")
+    assert {row["n_high"] for row in table(tmp_path, "toxicity")} == {"0"}
+    assert {(row["visit"], row["mean"]) for row in table(tmp_path, "change")} == {("2", "1")}
+    assert "left out of changes and maxima: 0." in capsys.readouterr().err

@@ -2,7 +2,7 @@
 
 import io
 import re
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from importlib.resources import files
 from xml.etree import ElementTree
 
@@ -15,6 +15,8 @@ import xmlschema
 from pypdf import PdfReader
 
 from audit.trail import OPERATOR
+from clinic.review import fingerprints, signatures
+from clinic.review.models import Signature
 from questionnaires import responses
 from questionnaires.instruments import instrument_ids
 from reports.exports import excel, xport
@@ -22,8 +24,9 @@ from reports.exports.record import record_pdf
 from reports.exports.sdtm_codes import qs_tests
 from reports.formats import FORMATS
 from studies import follow_up
+from studies.models import Site
 from tests.reports.exporting import exported, file_at_extra_visit, members, pick, rows
-from tests.world import World
+from tests.world import PASSWORD, World
 
 WRITE_IN = "=1+1 <é> #pagebreak()"
 ODM = {"": "http://www.cdisc.org/ns/odm/v1.3"}
@@ -208,6 +211,33 @@ def test_the_record_holds_answers_scores_and_corrections(study):
     assert "Cough Yes: a little bit" in text
     assert "QXZ" not in text
     assert "Arm B" not in pdf_text(record_pdf(study.participant, with_arm=False))
+
+
+def test_the_record_gives_a_signatures_name_time_and_meaning_and_says_when_it_is_void(ovarian):
+    her = ovarian.enrol()
+    Site.objects.update(time_zone="Asia/Tokyo")
+    response = ovarian.submit(her, "Baseline", "clinician", {"ecog": 1})
+    visit = response.slot.visit
+    signatures.sign_visit(
+        by=ovarian.investigator, visit=visit, password=PASSWORD, fingerprint=fingerprints.of_visit(visit)
+    )
+    at = Signature.objects.get().signed_at + timedelta(hours=9)
+    signed = f"Signed by Test Investigator on {at.day} {at:%b %Y, %H:%M} JST: {signatures.VISIT_MEANING}"
+    text = pdf_text(record_pdf(her, with_arm=False))
+    assert signed in text
+    assert "Void" not in text
+    responses.correct(actor=OPERATOR, response=response, answers={"ecog": 2}, reason="Slip", revision=response.revision)
+    assert f"Void, because the data have since changed. {signed}" in pdf_text(record_pdf(her, with_arm=False))
+
+
+def test_sdtm_and_the_trail_lead_to_the_trial_number(ovarian):
+    ovarian.randomised(screening_number="S001017")
+    subjects = rows(members(exported(ovarian, "sdtm"))["subjects.csv"])
+    assert pick(subjects, "USUBJID", "trial_number", "arm") == [("OVARIAN-S001017", "T001017", "Arm A")]
+    assert set(pick(rows(exported(ovarian, "audit")), "participant", "trial_number")) == {
+        ("", ""),
+        ("S001017", "T001017"),
+    }
 
 
 def everything_in(content):

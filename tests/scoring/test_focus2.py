@@ -87,3 +87,7 @@ def test_hads_of_the_first_printed_options():
 def test_a_complete_hads_is_exactly_its_sum(total):
     answers = {f"h{2 * place + 1}": min(3, max(0, total - 3 * place)) for place in range(7)}
     assert score_one("cha-patient", answers)["hads_anxiety"] == total
+
+
+def test_a_bmi_on_a_bands_edge_is_exact():
+    assert score_one("lha-nurse", {"p1": 160, "p2": 64})["bmi"] == 25

@@ -220,3 +220,14 @@ def test_measurements_and_worded_choices_survive_the_round_trip(focus2, tmp_path
     copy = World("focus2", "copy")
     imported(copy, export_of(focus2, tmp_path), "long")
     assert held_by(copy) == held_by(focus2)
+
+
+@pytest.mark.parametrize("path", ["long.csv", "."])
+def test_an_unpacked_export_brings_its_participants_into_an_empty_copy(ovarian, tmp_path, path):
+    ovarian.submit(ovarian.randomised(), "Baseline", "most-t24", {"t24_1": 3, "t24_2": None})
+    zipfile.ZipFile(io.BytesIO(export_of(ovarian, tmp_path))).extractall(tmp_path)
+    copy = World("ovarian", "copy")
+    assert "Import the whole zip" in problems(copy, (tmp_path / "long.csv").read_bytes(), "long")
+    flags = [f"--user={copy.coordinator.username}", "--commit", "--reason=Moving server"]
+    call_command("import_responses", "copy", tmp_path / path, *flags)
+    assert held_by(copy) == held_by(ovarian)

@@ -184,7 +184,9 @@ def test_named_key_columns_must_be_filled_where_there_are_answers():
     content = b"who,when,q1\nA,1,1\n,,\n,2,NA\nB,,3\n"
     with pytest.raises(BadInput) as refused:
         read_responses(content, "f", find_instrument("most-t24"), ReadOptions(), participant="Who", visit="when")
-    assert refused.value.problems == ["Row 5, column when: this is blank, but the row holds answers."]
+    assert refused.value.problems == [
+        "Row 5, column when: this is blank, missing or a spreadsheet error, but the row holds answers."
+    ]
 
 
 def test_scores_already_in_the_file_are_replaced_and_kept_only_if_they_differ():
@@ -192,3 +194,36 @@ def test_scores_already_in_the_file_are_replaced_and_kept_only_if_they_differ():
     assert scored.columns[:4] == ["most_psych_in_file", "q1", "q23", "most_abdo"]
     assert scored.select("most_psych_in_file", "most_psych").row(0) == ("99", 30)
     assert "most_psych_in_file" in notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("instrument", "content", "cause"),
+    [
+        ("most-t24", numbered(35, "t24_{}"), "not items of MOST-T24: t24_25, t24_26"),
+        ("most-t24", as_csv([[f"q{n}" for n in range(24)], [1] * 24]), "numbers its columns from q0"),
+        ("cha-patient", as_csv([[f"a{n}" for n in range(1, 22)], [3] * 21]), "no A.7, A.13 or A.18"),
+    ],
+)
+def test_columns_numbered_another_way_are_refused(instrument, content, cause):
+    assert cause in refusal(instrument, content)
+
+
+@pytest.mark.parametrize(
+    ("instrument", "content", "warning"),
+    [
+        ("most-t35", numbered(24, "t35_{}"), "items 1 to 24 only"),
+        ("pro-ctcae", "PROCTCAE_9A_SCL,PROCTCAE_9C_SCL\n0,1\n", "not items of PRO-CTCAE: PROCTCAE_9C_SCL"),
+    ],
+)
+def test_doubtful_numbering_is_scored_with_a_warning(instrument, content, warning):
+    assert warning in read(instrument, content).notes[0]
+
+
+@pytest.mark.parametrize("other", ["q1", "q37"])
+def test_another_forms_numbered_questions_are_left_alone(other):
+    assert scores("most-t24", f"t24_1,t24_2,{other}\n2,4,99\n", "most_abdo") == [30]
+
+
+@pytest.mark.parametrize("rows", ["p1,Baseline,1\nP1,baseline,2\n", "p1,1,1\np1,1.0,2\n"])
+def test_a_repeat_is_found_behind_another_spelling(rows):
+    assert "this duplicates row 2" in refusal("most-t24", f"id,visit,q1\n{rows}")

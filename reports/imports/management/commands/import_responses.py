@@ -9,6 +9,7 @@ from questionnaires.instruments import instrument_ids
 from reports.errors import BadInput
 from reports.imports import services
 from reports.imports.models import LONG, PARTICIPANTS, Import
+from reports.imports.plan import EXPORT_FILES, zipped_export
 from reports.read_options import ReadOptions, add_reader_arguments
 from reports.reading import read_file
 from studies.models import Study, User
@@ -21,7 +22,9 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("study", metavar="STUDY", help="the study's code")
-        parser.add_argument("file", metavar="FILE", type=Path, help="by default, a CSV export's zip or its long.csv")
+        parser.add_argument(
+            "file", metavar="FILE", type=Path, help="by default, a CSV export: its zip, folder or long.csv"
+        )
         holds = parser.add_mutually_exclusive_group()
         holds.add_argument("--instrument", choices=instrument_ids(), metavar="ID", help="a row for each form")
         holds.add_argument("--participants", action="store_true", help="a row for each participant")
@@ -48,14 +51,10 @@ class Command(BaseCommand):
             raise CommandError(f'There is no user "{args.user}".')
         if args.commit and not args.reason.strip():
             raise CommandError("Give the reason for the import, with --reason.")
-        job = services.upload(
-            by=user,
-            study=study,
-            content=read_file(args.file),
-            name=args.file.name,
-            holds=PARTICIPANTS if args.participants else args.instrument or LONG,
-            options=ReadOptions.from_args(args),
-        )
+        holds = PARTICIPANTS if args.participants else args.instrument or LONG
+        content, name = _file(args.file, study) if holds == LONG else (read_file(args.file), args.file.name)
+        options = ReadOptions.from_args(args)
+        job = services.upload(by=user, study=study, content=content, name=name, holds=holds, options=options)
         self._advance(job)
         self._show(job.outcome)
         if job.state == State.READY and args.commit:
@@ -79,3 +78,12 @@ class Command(BaseCommand):
         for count in preview["counts"]:
             extended = f", {count['extended']:,} with new events" if count["extended"] else ""
             self.stdout.write(f"{count['what']}: {count['new']:,} new{extended}, {count['unchanged']:,} already there")
+
+
+def _file(path: Path, study: Study) -> tuple[bytes, str]:
+    """Its content and name. An empty study takes its participants from the file beside an export's long.csv."""
+    folder = path if path.is_dir() else path.parent
+    wanted = path.is_dir() or (path.name == "long.csv" and not study.participants.exists())
+    if wanted and all((folder / name).is_file() for name in EXPORT_FILES):
+        return zipped_export({name: read_file(folder / name) for name in EXPORT_FILES}), " and ".join(EXPORT_FILES)
+    return read_file(path), path.name
