@@ -1,11 +1,9 @@
-import io
-
 from playwright.sync_api import expect
-from pypdf import PdfReader
 
 from questionnaires.selection import asked_instrument
 from studies.models import Participant, Study
 from tests.browser.driving import assert_accessible, sign_in
+from tests.pdf_pages import pdf_pages
 
 
 def test_a_nurse_enrols_randomises_and_follows_up(page, ovarian):
@@ -71,5 +69,5 @@ def test_the_sickest_patients_page_is_accessible_and_her_summary_is_one_page(pag
 
     page.get_by_role("link", name="Printable summary").click()
     expect(page.get_by_role("button", name="Print")).to_be_visible()
-    [sheet] = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
-    assert "MOST-Abdo" in sheet.extract_text()
+    [sheet] = pdf_pages(page.pdf(prefer_css_page_size=True))
+    assert "MOST-Abdo" in sheet

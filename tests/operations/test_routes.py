@@ -3,16 +3,15 @@
 import re
 from contextlib import contextmanager
 from copy import deepcopy
-from io import BytesIO
 from urllib.parse import urlencode
 
 import pytest
 from django.db import connection, transaction
 from django.urls import URLResolver, get_resolver, reverse
-from pypdf import PdfReader
 
 from tests.operations.route_scene import ARM, SCREENING_NUMBER, TRIAL_NUMBER, Scene
 from tests.operations.route_table import ANYONE, HER_TEAM, NOBODY, PATIENT, POSTS, ROUTES
+from tests.pdf_pages import pdf_text
 
 INLINE_CODE = re.compile(r'<style|<script(?![^>]*(?: src=|"application/json"))|<[^<>]* (?:style|on[a-z]+)="')
 
@@ -74,7 +73,7 @@ def replies(scene, client, name, arguments, audience):
 
 def text_of(body):
     if body.startswith(b"%PDF"):
-        return " ".join(page.extract_text() for page in PdfReader(BytesIO(body)).pages)
+        return pdf_text(body)
     return body.decode(errors="replace")
 
 

@@ -4,11 +4,11 @@ import subprocess
 import sys
 
 import pytest
-from pypdf import PdfReader
 
 from reports.analysis.from_file import natural_order, study_from_file
 from reports.commands import analyse
 from reports.errors import BadInput
+from tests.pdf_pages import pdf_pages
 from tests.reports.reading.saving import read
 
 HEADER = "id,visit,arm,PROCTCAE_15A_SCL\n"
@@ -44,7 +44,7 @@ def test_spellings_are_settled_and_an_arm_need_be_given_once(tmp_path):
     assert [(row["arm"], row["n"], row["n_high"]) for row in adjusted[:2]] == [("all", "2", "1"), ("Drug", "2", "1")]
     completed = [(row["visit"], row["completed"]) for row in table(tmp_path, "completion") if row["arm"] == "all"]
     assert completed == [("1", "3"), ("2", "2"), ("3", "0")]
-    assert "Visit 2" in PdfReader(tmp_path / "out" / "report.pdf").pages[1].extract_text()
+    assert "Visit 2" in pdf_pages((tmp_path / "out" / "report.pdf").read_bytes())[1]
 
 
 def test_a_file_with_only_a_header_gives_an_empty_report(tmp_path):

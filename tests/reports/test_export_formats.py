@@ -12,7 +12,6 @@ import polars as pl
 import pyreadstat
 import pytest
 import xmlschema
-from pypdf import PdfReader
 
 from audit.trail import OPERATOR
 from clinic.review import fingerprints, signatures
@@ -25,6 +24,7 @@ from reports.exports.sdtm_codes import qs_tests
 from reports.formats import FORMATS
 from studies import follow_up
 from studies.models import Site
+from tests.pdf_pages import pdf_text
 from tests.reports.exporting import exported, file_at_extra_visit, members, pick, rows
 from tests.world import PASSWORD, World
 
@@ -53,10 +53,6 @@ def odm_schema():
 def cells(sheet):
     header, *body = sheet.iter_rows()
     return [{name.value: cell for name, cell in zip(header, row, strict=True)} for row in body]
-
-
-def pdf_text(content):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(content)).pages).split())
 
 
 def test_excel_has_real_dates_and_text_that_stays_text(study):
@@ -216,6 +212,7 @@ def test_the_record_holds_answers_scores_and_corrections(study):
 def test_the_record_gives_a_signatures_name_time_and_meaning_and_says_when_it_is_void(ovarian):
     her = ovarian.enrol()
     Site.objects.update(time_zone="Asia/Tokyo")
+    ovarian.investigator.first_name, ovarian.investigator.last_name = "Test", "Investigator"
     response = ovarian.submit(her, "Baseline", "clinician", {"ecog": 1})
     visit = response.slot.visit
     signatures.sign_visit(

@@ -1,4 +1,3 @@
-import io
 from datetime import timedelta
 
 import pytest
@@ -7,13 +6,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
-from pypdf import PdfReader
 
 from audit.models import Entry
 from reports.building import build
 from reports.models import Report, WeeklyReport
 from reports.services import request_report
 from studies.models import Grant
+from tests.pdf_pages import pdf_pages
 from tests.reports.exporting import members, pick, rows
 
 
@@ -135,7 +134,7 @@ def test_a_record_is_found_by_number_scoped_blinded_and_logged(focus2, client):
     client.force_login(focus2.other_nurse)
     assert client.get(record).status_code == 404
     client.force_login(focus2.monitor)
-    text = PdfReader(io.BytesIO(client.get(record).content)).pages[0].extract_text()
+    text = pdf_pages(client.get(record).content)[0]
     assert ("Overall Treatment Utility: pending" in text, "Arm A" in text) == (True, False)
     assert Entry.objects.get(action="exported", participant_id=participant.pk).actor == "monitor"
 
@@ -149,7 +148,7 @@ def test_the_command_writes_a_private_file_and_is_logged(ovarian, tmp_path):
     assert [(path.name, path.stat().st_mode & 0o777) for path in tmp_path.iterdir()] == [("out.zip", 0o600)]
     assert Entry.objects.get(action="exported", field="format").new == '"csv-wide"'
     call_command("report", "ovarian", "record", "--participant", "T002", "-o", tmp_path / "record.pdf")
-    assert "Participant T002" in PdfReader(tmp_path / "record.pdf").pages[0].extract_text()
+    assert "Participant T002" in pdf_pages((tmp_path / "record.pdf").read_bytes())[0]
 
 
 def test_the_command_names_what_is_wrong_and_leaves_an_old_file_alone(ovarian, tmp_path):

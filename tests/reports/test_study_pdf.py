@@ -1,14 +1,13 @@
-import io
 import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import polars as pl
 import pytest
-from pypdf import PdfReader
 
 from reports.analysis import analyse
 from reports.pdf import formats, study_report, table_layout
+from tests.pdf_pages import pdf_pages
 from tests.reports.snapshots import FOCUS2, form, otu, study, synthetic
 
 MOST = ("most-t24",)
@@ -18,9 +17,7 @@ def pages(data):
     analysis = analyse(data)
     for table in analysis.tables.values():
         assert all(column.is_finite().all() for column in table.frame.select(pl.col(pl.Float64)))
-    found = [
-        " ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(study_report(data, analysis))).pages
-    ]
+    found = pdf_pages(study_report(data, analysis))
     assert not re.search(r"\b(nan|NaN|inf|null)\b|\bNone[%)]", " ".join(found))
     return found
 
