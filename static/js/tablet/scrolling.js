@@ -23,5 +23,5 @@ export function offerScrolling() {
   down.addEventListener("click", () => move(1));
   for (const type of ["scroll", "resize"]) addEventListener(type, update);
   const sizes = new ResizeObserver(update);
-  for (const part of document.querySelectorAll("main > *")) sizes.observe(part);
+  for (const part of document.querySelectorAll("main > *, .connection")) sizes.observe(part);
 }
