@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 def _line(*cells: str) -> str:
-    widths = (56, 20, 20, 6, 22, 6)
+    widths = (56, 20, 16, 6, 23, 3)
     return "| " + " | ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)) + " |"
 
 

@@ -25,7 +25,8 @@ def plans_kept() -> Iterator[None]:
     if connection.vendor != "postgresql":
         yield
         return
-    from django.db.backends.postgresql.base import ServerBindingCursor  # psycopg is slow to load
+    # Here, so that SQLite's users never load psycopg.
+    from django.db.backends.postgresql.base import ServerBindingCursor  # type: ignore[attr-defined]
 
     connection.ensure_connection()
     driver: Any = connection.connection
