@@ -64,7 +64,7 @@ def start(
             instrument_version=get_instrument(slot.instrument).version,
             item_codes=asked_codes(participant.study, slot.instrument, participant.sex),
             started_at=timezone.now(),
-            **how,  # type: ignore[arg-type]
+            **how,
         )
     response = locked_response(current.pk)
     response.slot = slot
