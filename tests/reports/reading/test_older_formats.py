@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from reports.reading.code_pages import code_page_note
 from tests.reports.reading.saving import read
 
 
@@ -22,9 +21,10 @@ def test_workbooks_other_than_xlsx(name):
         ("Иванова", "cp1251", True),
         ("はきけ", "shift_jis", True),
         ("恶心呕吐", "gbk", True),
+        ("Dävö", "utf-8", True),
         ("“ação” größe", "cp1252", False),
     ],
 )
 def test_another_script_in_an_old_encoding_gets_a_warning(text, encoding, garbled):
-    note = code_page_note(f"q1,note\n1,{text}\n".encode(encoding).decode("cp1252", errors="replace"))
+    note = read("most-t24", f"q1,note\n1,{text}\n".encode(encoding) + b"2,caf\xe9 \n").notes[0]
     assert ("line 2" in note and "Save the file as CSV UTF-8" in note) == garbled
