@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 
 from questionnaires.instruments.definition import Instrument, InvalidAnswer, Item
-from reports.errors import BadInput
 from reports.read_options import DISTRESS_CODINGS, ReadOptions
 from reports.reading.cells import Recoding, rounded
+from reports.reading.problems import Problems
 
 _VERY_MUCH = 5
 _CODE_OF_SCORE = {0: 0, 0.8: 1, 1.6: 2, 2.4: 3, 3.2: 4, 4: 5}
@@ -30,11 +30,16 @@ _DISTRESS = {
     "scores": _Lookup(_CODE_OF_SCORE, "0, 0.8, 1.6, 2.4, 3.2 or 4 when distress is given as scores"),
     "0-4": _Lookup({keyed: keyed + 1 for keyed in range(5)}, "a whole number from 0 to 4 when distress is keyed 0-4"),
 }
+# Only for finding the other problems in a file that is refused for mixing the two.
+_EITHER = _Lookup(_CODE_OF_SCORE | {code: code for code in _ONLY_CODES}, "a code from 0 to 5, or a score from 0.8 to 4")
 _ZERO_IS_BEST = _Lookup({keyed: 10 - keyed for keyed in range(11)}, "a whole number from 0 to 10")
 
 
 def choose_recodings(
-    instrument: Instrument, options: ReadOptions, numbers_in: Callable[[str], Iterable[tuple[float, str]]]
+    instrument: Instrument,
+    options: ReadOptions,
+    numbers_in: Callable[[str], Iterable[tuple[float, str]]],
+    problems: Problems,
 ) -> tuple[dict[str, Recoding], list[str]]:
     """Recodings by item code, and notes. `numbers_in(code)` gives each number in the file, with where it first is."""
     recodings: dict[str, Recoding] = {}
@@ -42,9 +47,9 @@ def choose_recodings(
     if instrument.id.startswith("msas"):
         distress = [code for code, item in instrument.items.items() if item.option(_VERY_MUCH)]
         seen = {rounded(number): place for code in reversed(distress) for number, place in numbers_in(code)}
-        coding = options.distress_coding or _distress_coding(seen)
-        recodings |= dict.fromkeys(distress, _DISTRESS[coding])
-        notes += _distress_notes(coding, seen, told=options.distress_coding is not None) if seen else []
+        coding = options.distress_coding or _distress_coding(seen, problems)
+        recodings |= dict.fromkeys(distress, _DISTRESS[coding] if coding else _EITHER)
+        notes += _distress_notes(coding, seen, told=options.distress_coding is not None) if seen and coding else []
     wellbeing = next((score.items for score in instrument.scores if score.code == "most_wellbeing"), ())
     if wellbeing and options.wellbeing_coding == "reversed":
         recodings |= dict.fromkeys(wellbeing, _ZERO_IS_BEST)
@@ -52,14 +57,15 @@ def choose_recodings(
     return recodings, notes
 
 
-def _distress_coding(seen: Mapping[float, str]) -> str:
+def _distress_coding(seen: Mapping[float, str], problems: Problems) -> str | None:
     scores, codes = sorted(seen.keys() & _ONLY_SCORES), sorted(seen.keys() & _ONLY_CODES)
     if scores and codes:
-        raise BadInput(
-            "The file mixes MSAS distress scores (0.8 to 4.0) with codes (1 to 5). Say which it should hold, with "
-            "--distress-coding scores or --distress-coding codes, to list the cells that do not fit.",
-            [f"{seen[scores[0]]}: {scores[0]:g} is a score.", f"{seen[codes[0]]}: {codes[0]:g} is a code."],
+        problems.add(
+            "The file mixes MSAS distress scores (0.8 to 4.0) with codes (1 to 5). "
+            f"{seen[scores[0]]}: {scores[0]:g} is a score. {seen[codes[0]]}: {codes[0]:g} is a code. Say which it "
+            "should hold, with --distress-coding scores or --distress-coding codes, to list the cells that do not fit."
         )
+        return None
     return "scores" if scores else "codes"
 
 

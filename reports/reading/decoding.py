@@ -72,7 +72,7 @@ def decode(
                 if cell not in blanks and cell not in column.labels and (number := number_in(cell)) is not None:
                     yield number, f"Row {column.rows_of(place)[0]}, column {column.header}"
 
-    recodings, notes = choose_recodings(instrument, options, numbers_in)
+    recodings, notes = choose_recodings(instrument, options, numbers_in, problems)
     decoded = {
         code: _decoded(instrument.items[code], column, blanks, recodings.get(code, Recoding()), problems)
         for code, column in columns.items()

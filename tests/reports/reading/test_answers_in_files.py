@@ -227,3 +227,9 @@ def test_another_forms_numbered_questions_are_left_alone(other):
 @pytest.mark.parametrize("rows", ["p1,Baseline,1\nP1,baseline,2\n", "p1,1,1\np1,1.0,2\n"])
 def test_a_repeat_is_found_behind_another_spelling(rows):
     assert "this duplicates row 2" in refusal("most-t24", f"id,visit,q1\n{rows}")
+
+
+def test_mixed_distress_is_listed_with_the_files_other_problems():
+    message = refusal("msas-sf", "msas_pain,msas_sad\n0.8,1\n3,9\n")
+    for part in ("has 2 problems", "--distress-coding", "Row 3, column msas_sad"):
+        assert part in message
