@@ -30,9 +30,9 @@ def demo(browser, tmp_path_factory):
         home = tmp_path_factory.mktemp("clinic-day")
         variables = environment_without_settings() | {"TRIALSITE_HOME": str(home), "TRIALSITE_DEMO_PASSWORD": PASSWORD}
         if connection.vendor == "postgresql":
-            stack = running.enter_context(Stack(TRIALSITE_URL=""))
+            stack = running.enter_context(Stack())
             stack.start("worker")
-            variables = stack.environment("web")
+            variables = stack.environment("web") | {"TRIALSITE_URL": ""}
         command = [sys.executable, "-m", "trialsite", "demo", "--port", "0", "--participants", "2"]
         server = running.enter_context(
             subprocess.Popen(command, env=variables, cwd=home, stdout=subprocess.PIPE, text=True)
