@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench pin
+.PHONY: demo test test-stack lint bench pin
 
 demo: $(VENV)/.product
 	TRIALSITE_HOME="$${TRIALSITE_HOME:-.trialsite}" $(BIN)/trialsite demo $(ARGS)
 
 test: $(VENV)/.tools
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	@echo "The tests that kill and restart real servers are apart: make test-stack"
+	$(BIN)/pytest -m "not stack" --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+test-stack: $(VENV)/.tools
+	$(BIN)/pytest -m stack $(ARGS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -27,11 +27,11 @@ def test_rows_are_read_and_saved_as_the_orm_would(ovarian, django_assert_num_que
 
 
 def test_plans_are_kept_only_where_asked(ovarian):
-    if connection.vendor != "postgresql":
-        pytest.skip("only PostgreSQL keeps plans")
     with rows.plans_kept():
         assert rows.get(Study, "code", "ovarian") == ovarian.study
     assert rows.get(Site, "name", "North") == ovarian.site
+    if connection.vendor != "postgresql":
+        return  # SQLite has no list of plans to look at
     with connection.cursor() as cursor:
         cursor.execute("SELECT statement FROM pg_prepared_statements")
         filters = [statement.rpartition("WHERE ")[2] for (statement,) in cursor.fetchall()]
