@@ -26,13 +26,13 @@ def home_folder() -> Path:
     return home
 
 
-def secret(variable: str, file: Path) -> str:
+def secret(variable: str, file: Path, random_bytes: int = 48) -> str:
     """From the environment, or else generated once and kept in a file that only its owner can read."""
     if value := os.environ.get(variable):
         return value
     try:
         if not file.exists():
-            _create_whole(file, secrets.token_urlsafe(48))
+            _create_whole(file, secrets.token_urlsafe(random_bytes))
         value = file.read_text().strip()
     except OSError as problem:
         raise ImproperlyConfigured(f"TRIALSITE_HOME must be a folder that this user can write to: {problem}") from None

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, ValidationError
 from django.core.management import BaseCommand, CommandError
 
+from studies.models import Study
 from trialsite import server
 from trialsite.demo.installation import LOGINS, install, patient_link
 from trialsite.environment import secret
@@ -21,8 +22,10 @@ class Command(BaseCommand):
     def handle(self, *args: Any, port: int, participants: int, no_serve: bool, **options: Any) -> None:
         if participants < 1:
             raise CommandError(f"--participants must be 1 or more, not {participants}.")
-        self.password = secret("TRIALSITE_DEMO_PASSWORD", settings.TRIALSITE_HOME / "demo-password")
+        self.password = secret("TRIALSITE_DEMO_PASSWORD", settings.TRIALSITE_HOME / "demo-password", random_bytes=12)
         server.migrate()
+        if not Study.objects.exists():
+            self.stderr.write("Making the synthetic studies. This happens once.", style_func=str)
         install(participants, self.password)
         if no_serve:
             self.announce(f"http://127.0.0.1:{port}")
