@@ -48,10 +48,11 @@ class Month:
 
 
 def added(counts: Iterable[Mapping[str, int]]) -> Counter[str]:
-    total: Counter[str] = Counter()
+    total: dict[str, int] = {}  # several times quicker than a Counter, which tells with hundreds of sites
     for each in counts:
-        total.update(each)
-    return total
+        for key, count in each.items():
+            total[key] = total.get(key, 0) + count
+    return Counter(total)
 
 
 def completion(summaries: Iterable[SiteSummary], visit_key: str | None = None) -> Completion:
