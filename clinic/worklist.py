@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable
 from datetime import date, timedelta
-from uuid import UUID
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
 
 from clinic.models import Alert
 from clinic.otu.outcome import LAST_DAY, Outcome, outcomes
 from questionnaires.models import Response
-from studies.access import Can, sites_for
+from studies.access import Can, scope, sites_for
 from studies.models import FormSlot, Participant, Study, User, Visit
 
 DAYS_AHEAD = 7
@@ -21,23 +20,24 @@ class Worklist:
     """A visit is in one list only."""
 
     def __init__(self, user: User) -> None:
-        self.sites = list(sites_for(user, Can.ENTER).filter(study__status=Study.Status.LIVE))
-        self.studies = sorted({site.study for site in self.sites}, key=lambda study: study.name)
-        self.sites_by_date: dict[date, list[UUID]] = defaultdict(list)
-        for site in self.sites:
-            self.sites_by_date[site.today()].append(site.pk)
+        self._user = user
+        self.sites = list(sites_for(user, Can.ENTER).filter(study__status=Study.Status.LIVE).select_related(None))
+        self.studies = list(Study.objects.filter(pk__in={site.study_id for site in self.sites}).order_by("name"))
+        self.zones_by_date: dict[date, list[str]] = defaultdict(list)
+        for zone, site in {site.time_zone: site for site in self.sites}.items():
+            self.zones_by_date[site.today()].append(zone)
 
     def alerts(self) -> QuerySet[Alert]:
-        return Alert.objects.filter(status=Alert.Status.OPEN, participant__site__in=self.sites)
+        return Alert.objects.filter(self._hers("participant__"), status=Alert.Status.OPEN)
 
     def in_progress(self) -> QuerySet[Visit]:
-        visits = Visit.objects.filter(_at_sites([site.pk for site in self.sites]), pk__in=_visits_with_drafts())
+        visits = Visit.objects.filter(_visits_of(self._hers()), pk__in=_visits_with_drafts())
         return visits.order_by("-due_on", "pk")
 
     def due(self) -> QuerySet[Visit]:
         """Those due this very day come first, then those whose windows close soonest."""
         visits = self._not_started(lambda today: Q(opens_on__lte=today, closes_on__gte=today))
-        due_today = self._by_site_date(_at_sites, lambda today: Q(due_on=today))
+        due_today = self._by_site_date(_in_zones, lambda today: Q(due_on=today))
         return visits.order_by(Case(When(due_today, then=0), default=1), "closes_on", "pk")
 
     def overdue(self) -> QuerySet[Visit]:
@@ -57,36 +57,48 @@ class Worklist:
         for study in self.studies:
             gate = (Exists(completed.filter(instrument=instrument)) for instrument in study.gate_instruments)
             through_gate |= Q(*gate, study=study)
-        waiting = Participant.objects.filter(site__in=self.sites, started_on=None, withdrawn_on=None, died_on=None)
+        waiting = Participant.objects.filter(self._hers(), started_on=None, withdrawn_on=None, died_on=None)
         return waiting.filter(through_gate).select_related("study", "site").order_by("-consented_on", "screening_key")
 
     def otu_closing(self) -> list[Outcome]:
         """Still pending in the last days of the window."""
         closing = self._by_site_date(
-            lambda sites: Q(site__in=sites),
+            lambda zones: Q(site__time_zone__in=zones),
             lambda today: Q(
                 started_on__range=(today - timedelta(LAST_DAY), today - timedelta(LAST_DAY - OTU_DAYS_AHEAD))
             ),
         )
-        participants = Participant.objects.filter(closing, withdrawn_on=None).select_related("study", "site")
+        participants = Participant.objects.filter(self._hers(), closing, withdrawn_on=None)
         found = outcomes(participants.order_by("started_on", "screening_key"))
-        return [outcome for outcome in found if outcome.explanation.result == "pending"]
+        pending = [outcome for outcome in found if outcome.explanation.result == "pending"]
+        studies, sites = {study.pk: study for study in self.studies}, {site.pk: site for site in self.sites}
+        for participant in (outcome.participant for outcome in pending):
+            participant.study, participant.site = studies[participant.study_id], sites[participant.site_id]
+        return pending
 
     def _not_started(self, when: Callable[[date], Q]) -> QuerySet[Visit]:
         expected = FormSlot.objects.filter(visit=OuterRef("pk"), state=FormSlot.State.EXPECTED)
-        visits = Visit.objects.filter(Exists(expected), self._by_site_date(_at_sites, when))
+        visits = Visit.objects.filter(Exists(expected), _visits_of(self._hers()), self._by_site_date(_in_zones, when))
         return visits.exclude(pk__in=_visits_with_drafts())
 
-    def _by_site_date(self, at: Callable[[list[UUID]], Q], when: Callable[[date], Q]) -> Q:
+    def _hers(self, prefix: str = "") -> Q:
+        """Participants by her grants, which are few, and not by her sites, which may be hundreds."""
+        return scope(self._user, Can.ENTER, prefix) & Q(**{f"{prefix}study__in": self.studies})
+
+    def _by_site_date(self, at: Callable[[list[str]], Q], when: Callable[[date], Q]) -> Q:
         condition = Q(pk__in=[])
-        for today, sites in self.sites_by_date.items():
-            condition |= when(today) & at(sites)
+        for today, zones in self.zones_by_date.items():
+            condition |= when(today) & (at(zones) if len(self.zones_by_date) > 1 else Q())
         return condition
 
 
-def _at_sites(sites: list[UUID]) -> Q:
+def _in_zones(zones: list[str]) -> Q:
+    return _visits_of(Q(site__time_zone__in=zones))
+
+
+def _visits_of(participants: Q) -> Q:
     """Not a join: SQLite would then read every visit at the site, rather than start from the dates."""
-    return Q(Exists(Participant.objects.filter(pk=OuterRef("participant_id"), site__in=sites)))
+    return Q(Exists(Participant.objects.filter(participants, pk=OuterRef("participant_id"))))
 
 
 def _visits_with_drafts() -> QuerySet:

@@ -62,7 +62,7 @@ def worklist(request: StaffRequest) -> HttpResponse:
     context = {
         "title": "Today",
         "work": work,
-        "dates": sorted(work.sites_by_date),
+        "dates": sorted(work.zones_by_date),
         "sections": sections,
         "alerts": {"entries": alerts, **_tally(work.alerts().order_by()[: MOST_COUNTED + 1].count(), alerts)},
     }

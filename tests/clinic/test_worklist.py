@@ -55,7 +55,7 @@ def test_each_site_has_its_own_date(ovarian, focus2, monkeypatch):
 
     work = Worklist(focus2.nurse)
 
-    assert sorted(work.sites_by_date) == [date(2025, 3, 1), date(2025, 3, 2)]
+    assert sorted(work.zones_by_date) == [date(2025, 3, 1), date(2025, 3, 2)]
     assert (names(work.due()), names(work.overdue())) == ([("ovarian", "Baseline")], [("focus2", "Baseline")])
 
 
