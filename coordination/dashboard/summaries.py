@@ -18,11 +18,10 @@ class Summaries(NamedTuple):
     as_of: datetime | None  # None: counted just now
 
 
-def summaries_of(sites: Sequence[Site], *, with_pending_otu: bool = False) -> Summaries:
-    ids = [site.pk for site in sites]
-    if not Participant.objects.filter(site__in=ids).order_by()[MOST_COUNTED_LIVE:].exists():
-        return Summaries(count_sites(sites), None)
-    rows = SiteSummary.objects.filter(site__in=ids)
+def summaries_of(sites: QuerySet[Site], *, with_pending_otu: bool = False) -> Summaries:
+    if not Participant.objects.filter(site__in=sites).order_by()[MOST_COUNTED_LIVE:].exists():
+        return Summaries(count_sites(list(sites)), None)
+    rows = SiteSummary.objects.filter(site__in=sites)
     stored = {summary.pk: summary for summary in (rows if with_pending_otu else rows.defer("pending_otu"))}
     stored |= {summary.pk: summary for summary in refresh([site for site in sites if site.pk not in stored])}
     for site in sites:

@@ -1,9 +1,10 @@
 """The dashboard, and the two lists behind its figures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from uuid import UUID
 
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -27,11 +28,12 @@ def dashboard(request: StaffRequest, study_id: UUID) -> HttpResponse:
     study = study_or_404(request, study_id, Can.VIEW)
     reachable, sites = _sites(request, study)
     if request.method == "POST":
-        refresh(sites)
+        refresh(list(sites))
         return redirect(request.get_full_path())
     summaries, as_of = summaries_of(sites)
     schedule = list(study.schedule.all())
     visits = figures.visit_names(schedule, summaries)
+    by_visit = [(name, figures.completion(summaries, key)) for key, name in visits.items()]
     page = Paginator(summaries, SITES_A_PAGE).get_page(request.GET.get("page"))
     context = {
         "study": study,
@@ -41,11 +43,11 @@ def dashboard(request: StaffRequest, study_id: UUID) -> HttpResponse:
         "as_of": as_of,
         "zone": _zone_of(sites),
         "totals": figures.added(summary.totals for summary in summaries),
-        "forms": figures.completion(summaries),
+        "forms": figures.Completion(**figures.added(vars(forms) for _, forms in by_visit)),
         "has_otu": any(visit.serves_otu for visit in schedule),
         "months": figures.months(summaries),
         "visit_names": list(visits.values()),
-        "by_visit": [(name, figures.completion(summaries, key)) for key, name in visits.items()],
+        "by_visit": by_visit,
         "page": page,
         "by_site": [
             {
@@ -66,7 +68,7 @@ def dashboard(request: StaffRequest, study_id: UUID) -> HttpResponse:
 def overdue(request: StaffRequest, study_id: UUID) -> HttpResponse:
     study = study_or_404(request, study_id, Can.VIEW)
     _, sites = _sites(request, study)
-    slots = overdue_slots(sites).select_related("visit__participant__site")
+    slots = overdue_slots(list(sites)).select_related("visit__participant__site")
     page = Paginator(slots.order_by("visit__closes_on", "visit", "position"), ROWS_A_PAGE).get_page(
         request.GET.get("page")
     )
@@ -88,16 +90,16 @@ def pending_otu(request: StaffRequest, study_id: UUID) -> HttpResponse:
     return render(request, "coordination/pending_otu.html", context)
 
 
-def _sites(request: StaffRequest, study: Study) -> tuple[list[Site], list[Site]]:
+def _sites(request: StaffRequest, study: Study) -> tuple[QuerySet[Site], QuerySet[Site]]:
     """Those that she can reach, and those of them that `?site=` asks for."""
-    reachable = list(sites_for(request.user).filter(study=study).select_related(None))
+    reachable = sites_for(request.user).filter(study=study).select_related(None)
     if not (wanted := request.GET.get("site")):
         return reachable, reachable
-    if not (chosen := [site for site in reachable if str(site.pk) == wanted]):
+    if not any(str(site.pk) == wanted for site in reachable):
         raise Http404
-    return reachable, chosen
+    return reachable, reachable.filter(pk=wanted)
 
 
-def _zone_of(sites: Sequence[Site]) -> str:
+def _zone_of(sites: Iterable[Site]) -> str:
     zones = {site.time_zone for site in sites}
     return zones.pop() if len(zones) == 1 else "UTC"
