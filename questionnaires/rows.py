@@ -28,6 +28,7 @@ def plans_kept() -> Iterator[None]:
     # Here, so that SQLite's users never load psycopg.
     from django.db.backends.postgresql.base import ServerBindingCursor  # type: ignore[attr-defined]
 
+    connection.close_if_health_check_failed()
     connection.ensure_connection()
     driver: Any = connection.connection
     features: Any = connection.features

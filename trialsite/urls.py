@@ -3,6 +3,8 @@ from django.urls import include, path
 from trialsite.views import home
 
 urlpatterns = [
+    # First, as most requests are answers from tablets, and routes are tried in order.
+    path("", include("questionnaires.tablet.urls")),
     path("", home, name="home"),
     path("", include("operations.urls")),
     path("", include("coordination.urls")),
@@ -11,6 +13,5 @@ urlpatterns = [
     path("", include("clinic.otu.urls")),
     path("", include("clinic.review.urls")),
     path("", include("clinic.urls")),
-    path("", include("questionnaires.tablet.urls")),
     path("", include("questionnaires.entry.urls")),
 ]

@@ -44,7 +44,6 @@ class Receipt:
     note: str = ""  # what the patient must be told: one of `interface.NOTES`
 
 
-@rows.plans_kept()
 def receive(sitting: Sitting, batch: Batch) -> Receipt:
     changes = [event for event in batch.events if event.do in CHANGES_FORM]
     receipt = _change_form(sitting, batch, changes) if changes else _look_at_form(sitting, batch)

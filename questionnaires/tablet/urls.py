@@ -6,6 +6,7 @@ _SITTING = "visits/<uuid:visit_id>/sittings/<uuid:sitting_id>"
 
 app_name = "tablet"
 urlpatterns = [
+    path("tablet/events/", queue.receive, name="events"),
     path("visits/<uuid:visit_id>/hand-over/", staff.hand_over, name="hand_over"),
     path("visits/<uuid:visit_id>/hand-over/progress/", staff.progress, name="progress"),
     path("visits/<uuid:visit_id>/start-here/", staff.start_here, name="start_here"),
@@ -16,7 +17,6 @@ urlpatterns = [
     path("tablet/link/", joining.follow_link, name="follow_link"),
     path("tablet/link/<slug:secret>/", joining.link, name="link"),
     path("tablet/sitting/", patient.sitting_page, name="sitting"),
-    path("tablet/events/", queue.receive, name="events"),
     path("tablet/status/", queue.status, name="status"),
     path("tablet/shell/", queue.shell, name="shell"),
     path("tablet/worker.js", queue.worker, name="worker"),
