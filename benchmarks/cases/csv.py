@@ -19,13 +19,13 @@ SAME_ROWS = """
     LEFT JOIN studies_arm arm ON arm.id = p.arm_id
     WHERE r.status = 'submitted'
 """
-TIMES = 3
+TIMES = 5
 
 
 def measure(bench: Bench) -> Iterator[Row]:
     for installation in bench.installations():
-        ours = median(installation.call(time_export, "csv-wide", TIMES))
-        copy = median(_seconds_to_copy(installation) for _ in range(TIMES))
+        turns = [(*installation.call(time_export, "csv-wide", 1), _seconds_to_copy(installation)) for _ in range(TIMES)]
+        ours, copy = map(median, zip(*turns, strict=True))
         case, ratio = f"Scored CSV export, {installation}", ours / copy
         yield Row(case, duration(ours), f"{duration(copy)} COPY", ratio, "at most 5×", met=ratio <= 5)
 
