@@ -6,4 +6,4 @@ from coordination.dashboard import summaries
 @shared_task
 def refresh_dashboards() -> None:
     for study in summaries.large_studies():
-        summaries.refresh(list(study.sites.all()))
+        summaries.refresh(study, list(study.sites.all()))

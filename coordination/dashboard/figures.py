@@ -1,12 +1,12 @@
 """From the sites' counts to what the dashboard shows."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
 from coordination.dashboard.counting import UNSCHEDULED
-from coordination.models import SiteSummary
+from coordination.models import Summary
 from studies.models import ScheduledVisit
 
 MONTHS_SHOWN = 12
@@ -48,22 +48,21 @@ class Month:
 
 
 def added(counts: Iterable[Mapping[str, int]]) -> Counter[str]:
-    total: dict[str, int] = {}  # several times quicker than a Counter, which tells with hundreds of sites
+    total: Counter[str] = Counter()
     for each in counts:
-        for key, count in each.items():
-            total[key] = total.get(key, 0) + count
-    return Counter(total)
+        total.update(each)
+    return total
 
 
-def completion(summaries: Iterable[SiteSummary], visit_key: str | None = None) -> Completion:
+def completion(summary: Summary, visit_key: str | None = None) -> Completion:
     if visit_key is None:
-        return Completion(**added(counts for summary in summaries for counts in summary.forms.values()))
-    return Completion(**added(summary.forms.get(visit_key, {}) for summary in summaries))
+        return Completion(**added(summary.forms.values()))
+    return Completion(**summary.forms.get(visit_key, {}))
 
 
-def visit_names(schedule: Iterable[ScheduledVisit], summaries: Sequence[SiteSummary]) -> dict[str, str]:
+def visit_names(schedule: Iterable[ScheduledVisit], summary: Summary) -> dict[str, str]:
     """By key, in order. A removed visit and unscheduled visits appear only if they have forms."""
-    counted = {key for summary in summaries for key in summary.forms}
+    counted = summary.forms
     names = {
         str(visit.pk): f"{visit.name} (removed)" if visit.retired else visit.name
         for visit in schedule
@@ -72,9 +71,9 @@ def visit_names(schedule: Iterable[ScheduledVisit], summaries: Sequence[SiteSumm
     return names | ({UNSCHEDULED: "Unscheduled"} if UNSCHEDULED in counted else {})
 
 
-def months(summaries: Sequence[SiteSummary]) -> list[Month]:
+def months(summary: Summary) -> list[Month]:
     """The twelve that end with the latest enrolment, empty ones included."""
-    enrolled = added(summary.months for summary in summaries)
+    enrolled = Counter(summary.months)
     if not enrolled:
         return []
     year, month = map(int, max(enrolled).split("-"))

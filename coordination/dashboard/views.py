@@ -1,5 +1,6 @@
 """The dashboard, and the two lists behind its figures."""
 
+from collections import Counter
 from collections.abc import Iterable
 from uuid import UUID
 
@@ -12,7 +13,7 @@ from clinic.otu.outcome import outcomes
 from clinic.otu.wording import still_needed
 from coordination.dashboard import figures
 from coordination.dashboard.counting import overdue_slots
-from coordination.dashboard.summaries import refresh, summaries_of
+from coordination.dashboard.summaries import overview, refresh, site_summaries
 from coordination.pages import study_or_404
 from questionnaires.instruments import get_instrument
 from studies.access import Can, participants_for, sees_arm, sites_for
@@ -28,13 +29,12 @@ def dashboard(request: StaffRequest, study_id: UUID) -> HttpResponse:
     study = study_or_404(request, study_id, Can.VIEW)
     reachable, sites = _sites(request, study)
     if request.method == "POST":
-        refresh(list(sites))
+        refresh(study, list(sites))
         return redirect(request.get_full_path())
-    summaries, as_of = summaries_of(sites)
+    page = Paginator(list(sites), SITES_A_PAGE).get_page(request.GET.get("page"))
+    total, by_site, as_of = overview(study, sites, page)
     schedule = list(study.schedule.all())
-    visits = figures.visit_names(schedule, summaries)
-    by_visit = [(name, figures.completion(summaries, key)) for key, name in visits.items()]
-    page = Paginator(summaries, SITES_A_PAGE).get_page(request.GET.get("page"))
+    visits = figures.visit_names(schedule, total)
     context = {
         "study": study,
         "title": "Dashboard",
@@ -42,26 +42,25 @@ def dashboard(request: StaffRequest, study_id: UUID) -> HttpResponse:
         "chosen": sites[0] if request.GET.get("site") else None,
         "as_of": as_of,
         "zone": _zone_of(sites),
-        "totals": figures.added(summary.totals for summary in summaries),
-        "forms": figures.Completion(**figures.added(vars(forms) for _, forms in by_visit)),
+        "totals": Counter(total.totals),
+        "forms": figures.completion(total),
         "has_otu": any(visit.serves_otu for visit in schedule),
-        "months": figures.months(summaries),
+        "months": figures.months(total),
         "visit_names": list(visits.values()),
-        "by_visit": by_visit,
+        "by_visit": [(name, figures.completion(total, key)) for key, name in visits.items()],
         "page": page,
         "by_site": [
             {
                 "site": summary.site,
-                "totals": figures.added([summary.totals]),
-                "forms": figures.completion([summary]),
-                "visits": [figures.completion([summary], key) for key in visits],
+                "totals": Counter(summary.totals),
+                "forms": figures.completion(summary),
+                "visits": [figures.completion(summary, key) for key in visits],
             }
-            for summary in page
+            for summary in by_site
         ],
     }
     if sees_arm(request.user, study.pk, sites[0].pk if len(sites) == 1 else None):
-        in_arm = figures.added(summary.arms for summary in summaries)
-        context["arms"] = [(arm.name, in_arm[str(arm.pk)]) for arm in study.arms.all()]
+        context["arms"] = [(arm.name, total.arms.get(str(arm.pk), 0)) for arm in study.arms.all()]
     return render(request, "coordination/dashboard.html", context)
 
 
@@ -80,7 +79,7 @@ def overdue(request: StaffRequest, study_id: UUID) -> HttpResponse:
 def pending_otu(request: StaffRequest, study_id: UUID) -> HttpResponse:
     study = study_or_404(request, study_id, Can.VIEW)
     _, sites = _sites(request, study)
-    summaries = summaries_of(sites, with_pending_otu=True).by_site
+    summaries = site_summaries(study, sites)
     pending = sorted(entry for summary in summaries for entry in summary.pending_otu)
     page = Paginator(pending, ROWS_A_PAGE).get_page(request.GET.get("page"))
     listed = participants_for(request.user).filter(pk__in=[participant_id for _, participant_id in page])

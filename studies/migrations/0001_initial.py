@@ -424,7 +424,7 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=("visit", "instrument"), name="one_slot_per_instrument"),
         ),
         migrations.AddIndex(
-            model_name="participant", index=models.Index(fields=["site", "started_on"], name="participants_by_start")
+            model_name="participant", index=models.Index(fields=["study", "started_on"], name="participants_by_start")
         ),
         migrations.AddIndex(
             model_name="visit", index=models.Index(fields=["closes_on", "opens_on"], name="visits_by_window")

@@ -41,7 +41,7 @@ class Participant(Record):
                 name="one_participant_per_trial_number",
             ),
         ]
-        indexes = [models.Index(fields=["site", "started_on"], name="participants_by_start")]
+        indexes = [models.Index(fields=["study", "started_on"], name="participants_by_start")]
 
     def __str__(self) -> str:
         return self.screening_number

@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from clinic.review.models import Query
-from coordination.dashboard import summaries
+from coordination.dashboard import summaries, views
 from coordination.dashboard.figures import Completion
 from coordination.tasks import refresh_dashboards
 from studies import follow_up
@@ -72,6 +72,7 @@ def test_the_figures(busy, client, counted):
 
 
 def test_site_scope_and_blinding(busy, client, counted):
+    refresh_dashboards()
     south = page(client, busy, busy.other_nurse)
     assert (south.context["totals"]["enrolled"], south.context["totals"]["open_queries"]) == (2, 0)
     assert "North" not in south.text
@@ -94,6 +95,22 @@ def test_a_stored_summary_is_brought_up_to_date_by_the_task_or_the_button(focus2
         assert page(client, focus2).context["totals"]["enrolled"] == enrolled
         refresh()
         assert page(client, focus2).context["totals"]["enrolled"] == enrolled + 1
+
+
+def test_a_page_of_sites_stands_under_the_whole_studys_totals(busy, client, counted, monkeypatch):
+    monkeypatch.setattr(views, "SITES_A_PAGE", 1)
+    refresh_dashboards()
+    shown = page(client, busy, page=2).context
+    assert [(row["site"], row["totals"]["enrolled"]) for row in shown["by_site"]] == [(busy.other_site, 2)]
+    assert shown["totals"]["enrolled"] == 4
+
+
+def test_a_site_added_since_the_last_count_is_shown(busy, client, counted):
+    refresh_dashboards()
+    busy.study.sites.create(name="West")
+    shown = page(client, busy).context
+    assert [row["totals"]["enrolled"] for row in shown["by_site"]] == [2, 2, 0]
+    assert shown["totals"]["enrolled"] == 4
 
 
 def test_overdue_goes_by_each_sites_own_date(focus2, client, monkeypatch):
