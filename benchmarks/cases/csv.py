@@ -28,6 +28,8 @@ def measure(bench: Bench) -> Iterator[Row]:
         ours, copy = map(median, zip(*turns, strict=True))
         case, ratio = f"Scored CSV export, {installation}", ours / copy
         yield Row(case, duration(ours), f"{duration(copy)} COPY", ratio, "at most 5×", met=ratio <= 5)
+        (complete,) = installation.call(time_export, "csv", 1)
+        yield Row("  with the long table and the analyses too", duration(complete), ratio=complete / copy)
 
 
 def _seconds_to_copy(installation: Installation) -> float:
