@@ -24,11 +24,11 @@ TIMES = 5
 
 def measure(bench: Bench) -> Iterator[Row]:
     for installation in bench.installations():
-        turns = [(*installation.call(time_export, "csv-wide", 1), _seconds_to_copy(installation)) for _ in range(TIMES)]
+        turns = [(installation.call(time_export, "csv-wide"), _seconds_to_copy(installation)) for _ in range(TIMES)]
         ours, copy = map(median, zip(*turns, strict=True))
         case, ratio = f"Scored CSV export, {installation}", ours / copy
         yield Row(case, duration(ours), f"{duration(copy)} COPY", ratio, "at most 5×", met=ratio <= 5)
-        (complete,) = installation.call(time_export, "csv", 1)
+        complete = installation.call(time_export, "csv")
         yield Row("  with the long table and the analyses too", duration(complete), ratio=complete / copy)
 
 

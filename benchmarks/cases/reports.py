@@ -16,12 +16,12 @@ FORMATS = {"xlsx": "Excel report", "pdf": "PDF report"}
 def measure(bench: Bench) -> Iterator[Row]:
     usual, large = bench.installations()
     for format, name in FORMATS.items():
-        small = usual.measure(time_export, format, 1)
+        small = usual.measure(time_export, format)
         measured = f"{duration(small.seconds)}, {small.megabytes:.0f} MB"
         yield Row(f"{name}, {usual}, whole process", measured, target="under 15 s", met=small.seconds < 15)
 
-        big = large.measure(time_export, format, 1)
-        (at_usual,), (at_large,) = json.loads(small.output), json.loads(big.output)
+        big = large.measure(time_export, format)
+        at_usual, at_large = json.loads(small.output), json.loads(big.output)
         yield Row(
             f"{name}, {large}",
             f"{duration(at_large)}, {big.megabytes:.0f} MB",

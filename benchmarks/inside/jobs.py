@@ -15,16 +15,14 @@ from studies.models import Participant, Study, User, Visit
 from studies.visits import new_slots
 
 
-def time_export(format: str, times: int) -> list[float]:
+def time_export(format: str) -> float:
     """Of the whole study, once the libraries are loaded, as in a worker that has made one before."""
     import_module(f"reports.exports.{FORMATS[format].writer}")
-    selection, seconds = Selection(Study.objects.get(), with_arm=True), []
+    selection = Selection(Study.objects.get(), with_arm=True)
     with tempfile.TemporaryDirectory() as folder:
-        for _ in range(times):
-            began = time.perf_counter()
-            exports.write(format, selection, Path(folder, f"export.{FORMATS[format].extension}"))
-            seconds.append(time.perf_counter() - began)
-    return seconds
+        began = time.perf_counter()
+        exports.write(format, selection, Path(folder, f"export.{FORMATS[format].extension}"))
+        return time.perf_counter() - began
 
 
 @transaction.atomic
